@@ -1,0 +1,16 @@
+import type { Command } from 'commander';
+import { describeCells } from '../grid/grid.js';
+import { loadCase } from '../pipeline/case/load.js';
+import { caseCommand, type CaseFlags } from './arguments.js';
+
+export function checkCommand(program: Command): void {
+  caseCommand(program, 'check', 'check a case without running it').action(
+    async (file: string, flags: CaseFlags) => {
+      const { warnings, stageNames, setup } = await loadCase(file, flags);
+      for (const warning of warnings) console.error(`warning: ${warning}`);
+      console.log(
+        `${file} is valid: ${describeCells(setup.grid)}; stages ${stageNames.join(', ')}.`,
+      );
+    },
+  );
+}

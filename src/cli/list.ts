@@ -1,0 +1,29 @@
+import type { Command } from 'commander';
+import { z } from 'zod';
+import type { Definition } from '../schemas/definition.js';
+import { builtInStages } from '../stages/index.js';
+
+/** A required option is its name, an optional one is in brackets with its default. */
+function describeOptions({ options }: Definition): string[] {
+  return Object.entries(options).map(([name, schema]) => {
+    const omitted = z.safeParse(schema, undefined);
+    if (!omitted.success) return name;
+    return omitted.data === undefined ? `[${name}]` : `[${name}=${JSON.stringify(omitted.data)}]`;
+  });
+}
+
+export function listCommand(program: Command): void {
+  program
+    .command('list')
+    .description('list the built-in stages and their options')
+    .action(() => {
+      for (const kind of new Set(builtInStages.map((stage) => stage.kind))) {
+        console.log(kind);
+        for (const stage of builtInStages.filter((candidate) => candidate.kind === kind)) {
+          console.log(`  ${stage.name.padEnd(16)}${stage.summary}`);
+          const options = describeOptions(stage).join(' ').replaceAll('"', '');
+          if (options) console.log(`${' '.repeat(18)}options: ${options}`);
+        }
+      }
+    });
+}

@@ -1,0 +1,34 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { InputError, messageOf, RunError } from '../errors.js';
+import { VERSION } from '../version.js';
+import { benchCommand } from './bench.js';
+import { checkCommand } from './check.js';
+import { graphCommand } from './graph.js';
+import { listCommand } from './list.js';
+import { runCommand } from './run.js';
+
+const program = new Command('rarefy')
+  .description('Rarefied gas flows with maximum-entropy moment models.')
+  .version(VERSION)
+  .exitOverride();
+for (const add of [runCommand, checkCommand, graphCommand, listCommand, benchCommand]) add(program);
+
+// A reader that closes its pipe, as `head` does, has seen enough. The run goes on.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw error;
+  });
+}
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else {
+    const expected = error instanceof InputError || error instanceof RunError;
+    console.error(expected ? messageOf(error) : error);
+    process.exitCode = error instanceof InputError ? 2 : 1;
+  }
+}

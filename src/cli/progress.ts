@@ -1,0 +1,55 @@
+/** Shows a run's progress on standard error: a bar on a terminal, plain lines otherwise. */
+import { SingleBar } from 'cli-progress';
+import type { Frame, Progress } from '../stages/frame.js';
+
+const SECONDS_BETWEEN_LINES = 5;
+
+export interface ProgressDisplay {
+  show(frame: Frame): void;
+  /** Prints a line without tearing the bar. */
+  say(line: string): void;
+  close(): void;
+}
+
+function figures(step: number, { residual, drift, cellUpdatesPerSecond }: Progress): string {
+  return [
+    `step ${step}`,
+    `residual ${residual.toExponential(1)}`,
+    ...(drift === undefined ? [] : [`drift ${drift.toExponential(1)}`]),
+    `${(cellUpdatesPerSecond / 1e6).toFixed(1)}M cells/s`,
+  ].join('  ');
+}
+
+export function progressDisplay(stream: NodeJS.WriteStream): ProgressDisplay {
+  let bar: SingleBar | undefined;
+  let lastLine = performance.now();
+
+  function close(): void {
+    bar?.stop();
+    bar = undefined;
+  }
+  function say(line: string): void {
+    close();
+    stream.write(`${line}\n`);
+    lastLine = performance.now();
+  }
+  function show({ stage, step, final, progress }: Frame): void {
+    if (!progress) return;
+    const text = figures(step, progress);
+    if (final) {
+      say(`${stage}: ended at ${text}`);
+    } else if (stream.isTTY) {
+      if (!bar) {
+        const format = '{stage} {bar} {text}';
+        const look = { barsize: 12, barCompleteChar: '█', barIncompleteChar: '░' };
+        // With linewrap, a long line is cut, and the terminal's own wrapping is left alone.
+        bar = new SingleBar({ stream, format, ...look, linewrap: true, clearOnComplete: true });
+        bar.start(1, progress.fraction, { stage, text });
+      }
+      bar.update(progress.fraction, { stage, text });
+    } else if (performance.now() - lastLine > 1000 * SECONDS_BETWEEN_LINES) {
+      say(`${stage}: ${text}`);
+    }
+  }
+  return { show, say, close };
+}

@@ -1,0 +1,94 @@
+/** A uniform Cartesian grid. Cells are numbered along x first. */
+
+export interface GridAxis {
+  from: number;
+  to: number;
+  cells: number;
+}
+
+/** One axis for each dimension. */
+export type Grid = readonly GridAxis[];
+
+/** One coordinate for each dimension, in metres. */
+export type Point = readonly number[];
+
+/** Positions this close to a face, in cells, are on it. */
+export const ON_FACE = 1e-6;
+
+export function spacing({ from, to, cells }: GridAxis): number {
+  return (to - from) / cells;
+}
+
+/** The position that lies `index` cells from the start. A whole index is a face. */
+export function positionAt({ from, to, cells }: GridAxis, index: number): number {
+  return (from * (cells - index) + to * index) / cells;
+}
+
+/** The inverse of `positionAt`. */
+export function indexAt({ from, to, cells }: GridAxis, position: number): number {
+  return ((position - from) * cells) / (to - from);
+}
+
+export function cellCount(grid: Grid): number {
+  return grid.reduce((count, axis) => count * axis.cells, 1);
+}
+
+/** A row is a line of cells along x. */
+export function rowCount(grid: Grid): number {
+  return cellCount(grid.slice(1));
+}
+
+export function cellIndices(grid: Grid, cell: number): number[] {
+  return grid.map((axis, a) => Math.floor(cell / cellCount(grid.slice(0, a))) % axis.cells);
+}
+
+export function cellNumber(grid: Grid, indices: readonly number[]): number {
+  return indices.reduce((cell, index, a) => cell + index * cellCount(grid.slice(0, a)), 0);
+}
+
+export function cellCentre(grid: Grid, cell: number): Point {
+  return cellIndices(grid, cell).map((index, a) => positionAt(grid[a], index + 0.5));
+}
+
+export function contains(grid: Grid, point: Point): boolean {
+  return grid.every((axis, a) => {
+    const index = indexAt(axis, point[a]);
+    return index >= -ON_FACE && index <= axis.cells + ON_FACE;
+  });
+}
+
+/** A point on a face belongs to the cell above it, except on the domain's upper edges. */
+export function cellAt(grid: Grid, point: Point): number {
+  const along = (axis: GridAxis, a: number): number =>
+    Math.min(Math.max(Math.floor(indexAt(axis, point[a]) + ON_FACE), 0), axis.cells - 1);
+  return cellNumber(grid, grid.map(along));
+}
+
+/** The cells that a line passes through, in order. Touching a corner does not count. */
+export function cellsAlong(grid: Grid, from: Point, to: Point): number[] {
+  const crossings = [0, 1];
+  let cellsLong = 0;
+  grid.forEach((axis, a) => {
+    const [start, end] = [indexAt(axis, from[a]), indexAt(axis, to[a])];
+    cellsLong = Math.max(cellsLong, Math.abs(end - start));
+    for (let face = Math.floor(Math.min(start, end)) + 1; face < Math.max(start, end); face++) {
+      crossings.push((face - start) / (end - start));
+    }
+  });
+  crossings.sort((a, b) => a - b);
+  const cells = crossings.slice(1).flatMap((leave, k) => {
+    if ((leave - crossings[k]) * cellsLong < 2 * ON_FACE) return [];
+    const middle = (leave + crossings[k]) / 2;
+    const point = from.map((start, a) => start + middle * (to[a] - start));
+    return [cellAt(grid, point)];
+  });
+  return cells.length > 0 ? [...new Set(cells)] : [cellAt(grid, from)];
+}
+
+export function coarsened(grid: Grid, factor: number): Grid {
+  return grid.map((axis) => ({ ...axis, cells: axis.cells / factor }));
+}
+
+export function describeCells(grid: Grid): string {
+  return `${grid.map((axis) => axis.cells).join(' × ')} cells`;
+}

@@ -1,0 +1,167 @@
+/**
+ * Symbolic arithmetic. Each function here computes at once on numbers, and builds a graph node on
+ * symbolic values, so one formula serves the host and every backend. Zeros and ones fold away.
+ */
+import { operations, type Operation } from './operations.js';
+
+/** A node of the expression graph. `Type` tells real values from conditions. */
+export class Expression<Type = number> {
+  declare private readonly type: Type;
+
+  constructor(
+    readonly operation: Operation | 'input',
+    readonly operands: readonly Operand[],
+  ) {}
+
+  valueOf(): never {
+    throw new TypeError(
+      'a JavaScript operator was applied to a symbolic value. ' +
+        'Use math`...`, or add, mul, less and select.',
+    );
+  }
+}
+
+export type Scalar = number | Expression<number>;
+export type Condition = boolean | Expression<boolean>;
+export type Vector = readonly Scalar[];
+export type Operand = Scalar | Condition;
+
+/** A value that is known only when the compiled code runs. */
+export function input(): Expression {
+  return new Expression('input', []);
+}
+
+export function inputs(count: number): Expression[] {
+  return Array.from({ length: count }, input);
+}
+
+export function isScalar(value: unknown): value is Scalar {
+  return typeof value === 'number' || value instanceof Expression;
+}
+
+function apply(operation: Operation, ...operands: Scalar[]): Scalar {
+  for (const operand of operands) {
+    if (!isScalar(operand)) {
+      throw new TypeError(`${operation} takes numbers or symbolic values, not ${String(operand)}`);
+    }
+  }
+  if (operands.some((operand) => operand instanceof Expression)) {
+    return new Expression(operation, operands);
+  }
+  const [a, b] = operands as number[];
+  return operations[operation](a, b, 0);
+}
+
+/** x, if the value is the node -x. Signs are moved outwards until an add or sub absorbs them. */
+function negated(value: Scalar): Scalar | undefined {
+  return value instanceof Expression && value.operation === 'neg'
+    ? (value.operands[0] as Scalar)
+    : undefined;
+}
+
+const symbolic = (a: Scalar, b: Scalar): boolean =>
+  a instanceof Expression || b instanceof Expression;
+
+export function neg(a: Scalar): Scalar {
+  return a === 0 ? 0 : (negated(a) ?? apply('neg', a));
+}
+
+function addPair(a: Scalar, b: Scalar): Scalar {
+  if (symbolic(a, b)) {
+    if (a === 0 || b === 0) return a === 0 ? b : a;
+    const [minusA, minusB] = [negated(a), negated(b)];
+    if (minusB !== undefined) return sub(a, minusB);
+    if (minusA !== undefined) return sub(b, minusA);
+  }
+  return apply('add', a, b);
+}
+
+export function add(...terms: Scalar[]): Scalar {
+  return terms.length === 0 ? 0 : terms.reduce(addPair);
+}
+
+export function sub(a: Scalar, b: Scalar): Scalar {
+  if (symbolic(a, b)) {
+    if (a === b) return 0;
+    if (a === 0 || b === 0) return a === 0 ? neg(b) : a;
+    const [minusA, minusB] = [negated(a), negated(b)];
+    if (minusB !== undefined) return add(a, minusB);
+    if (minusA !== undefined) return neg(add(minusA, b));
+  }
+  return apply('sub', a, b);
+}
+
+function mulPair(a: Scalar, b: Scalar): Scalar {
+  if (symbolic(a, b)) {
+    if (a === 0 || b === 0) return 0;
+    if (a === 1 || b === 1) return a === 1 ? b : a;
+    if (a === -1 || b === -1) return neg(a === -1 ? b : a);
+    const [minusA, minusB] = [negated(a), negated(b)];
+    if (minusA !== undefined) return neg(mul(minusA, b));
+    if (minusB !== undefined) return neg(mul(a, minusB));
+  }
+  return apply('mul', a, b);
+}
+
+export function mul(...factors: Scalar[]): Scalar {
+  return factors.length === 0 ? 1 : factors.reduce(mulPair);
+}
+
+export function div(a: Scalar, b: Scalar): Scalar {
+  if (symbolic(a, b)) {
+    if (a === 0) return 0;
+    if (typeof b === 'number') return mul(a, 1 / b);
+  }
+  return apply('div', a, b);
+}
+
+export function abs(a: Scalar): Scalar {
+  return apply('abs', negated(a) ?? a);
+}
+
+export function sqrt(a: Scalar): Scalar {
+  return apply('sqrt', a);
+}
+
+export function min(first: Scalar, ...rest: Scalar[]): Scalar {
+  return rest.reduce((a, b) => (a === b ? a : apply('min', a, b)), first);
+}
+
+export function max(first: Scalar, ...rest: Scalar[]): Scalar {
+  return rest.reduce((a, b) => (a === b ? a : apply('max', a, b)), first);
+}
+
+/** a < b; false if either is NaN. */
+export function less(a: Scalar, b: Scalar): Condition {
+  const result = apply('less', a, b);
+  return typeof result === 'number' ? result === 1 : new Expression('less', [a, b]);
+}
+
+export function greater(a: Scalar, b: Scalar): Condition {
+  return less(b, a);
+}
+
+function connect(operation: 'and' | 'or', conditions: Condition[]): Condition {
+  const neutral = operation === 'and';
+  if (conditions.includes(!neutral)) return !neutral;
+  const open = conditions.filter((condition) => condition !== neutral);
+  return open.length === 0 ? neutral : open.reduce((a, b) => new Expression(operation, [a, b]));
+}
+
+export function and(...conditions: Condition[]): Condition {
+  return connect('and', conditions);
+}
+
+export function or(...conditions: Condition[]): Condition {
+  return connect('or', conditions);
+}
+
+export function not(condition: Condition): Condition {
+  return typeof condition === 'boolean' ? !condition : new Expression('not', [condition]);
+}
+
+/** The symbolic `condition ? a : b`. Both sides are computed; a NaN on the other side is harmless. */
+export function select(condition: Condition, a: Scalar, b: Scalar): Scalar {
+  if (typeof condition === 'boolean') return condition ? a : b;
+  return a === b ? a : new Expression('select', [condition, a, b]);
+}

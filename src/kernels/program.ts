@@ -1,0 +1,59 @@
+/** Flattens an expression graph to straight-line code, merging common terms on the way. */
+import { Expression, type Operand } from './expression.js';
+import { commutative, type Operation } from './operations.js';
+
+/** An instruction's operands are the positions of earlier instructions. */
+export type Instruction =
+  | { operation: 'constant'; value: number }
+  | { operation: 'input'; index: number }
+  | { operation: Operation; operands: number[] };
+
+export interface Program {
+  instructions: Instruction[];
+  /** The instruction that gives each output. */
+  outputs: number[];
+}
+
+export function flatten(inputs: readonly Expression[], outputs: readonly Operand[]): Program {
+  const instructions: Instruction[] = [];
+  const positionOfText = new Map<string, number>();
+  const positionOfNode = new Map<Operand, number>();
+
+  function emit(instruction: Instruction, text: string): number {
+    let position = positionOfText.get(text);
+    if (position === undefined) {
+      position = instructions.push(instruction) - 1;
+      positionOfText.set(text, position);
+    }
+    return position;
+  }
+
+  function translate(node: Operand): number {
+    if (typeof node === 'number') return emit({ operation: 'constant', value: node }, `${node}`);
+    if (!(node instanceof Expression)) {
+      throw new TypeError(`expected a number or a symbolic value, found ${String(node)}`);
+    }
+    const { operation } = node;
+    if (operation === 'input') {
+      const index = inputs.indexOf(node as Expression);
+      if (index < 0) throw new Error('a symbolic value was kept from an earlier call of a stage');
+      return emit({ operation, index }, `input ${index}`);
+    }
+    const operands = node.operands.map(visit);
+    if (commutative.has(operation)) operands.sort((a, b) => a - b);
+    return emit({ operation, operands }, `${operation} ${operands.join()}`);
+  }
+
+  function visit(node: Operand): number {
+    const position = positionOfNode.get(node) ?? translate(node);
+    positionOfNode.set(node, position);
+    return position;
+  }
+
+  return { outputs: outputs.map(visit), instructions };
+}
+
+/** How many arithmetic and logic operations the program performs. */
+export function operationCount({ instructions }: Program): number {
+  return instructions.filter((instruction) => 'operands' in instruction).length;
+}

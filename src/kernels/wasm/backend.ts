@@ -1,0 +1,62 @@
+/** The WebAssembly backend: f64, two lanes, no toolchain. Memory is constants, reals, launches. */
+import { bindRoutines, type Backend, type Launch, type MachinePlan } from '../machine.js';
+import { emitKernel, functionName, LANES } from './emit-kernel.js';
+import { encodeModule } from './encoding.js';
+
+const PAGE_BYTES = 65536;
+const MAX_BYTES = 2 ** 32;
+
+function compile(plan: MachinePlan): { module: WebAssembly.Module; constants: number[] } {
+  const constants: number[] = [];
+  const constantAddress = (value: number): number => {
+    const known = constants.findIndex((other) => Object.is(other, value));
+    return 8 * LANES * (known < 0 ? constants.push(value) - 1 : known);
+  };
+  const functions = plan.kernels.flatMap((kernel, index) =>
+    (['row', 'list'] as const).map((mode) => ({
+      name: functionName(kernel, index, mode),
+      ...emitKernel(kernel, mode, plan.pitch, constantAddress),
+    })),
+  );
+  return { module: new WebAssembly.Module(encodeModule(functions)), constants };
+}
+
+export const wasmBackend: Backend = {
+  name: 'wasm',
+  build(plan) {
+    const { module, constants } = compile(plan);
+    const realsStart = 64 * Math.ceil((8 * LANES * constants.length) / 64);
+    const recordsStart = realsStart + 8 * plan.size;
+
+    const recordOf = ({ kernel, count, mode, addresses }: Launch): number[] => {
+      const bytes = addresses.map((address) => realsStart + 8 * address);
+      const odd = mode === 'list' && count % LANES !== 0;
+      return [count].concat(bytes, odd ? bytes.slice(-plan.kernels[kernel].ports.length) : []);
+    };
+    const launches = Object.values(plan.routines).flat();
+    const words = launches.reduce((total, launch) => total + recordOf(launch).length, 0);
+
+    const bytes = recordsStart + 4 * words;
+    if (bytes > MAX_BYTES) {
+      throw new RangeError(
+        `a partition needs ${(bytes / 2 ** 30).toFixed(1)} GiB, and WebAssembly addresses 4 GiB. ` +
+          'Use more workers or fewer cells.',
+      );
+    }
+    const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
+    const { exports } = new WebAssembly.Instance(module, { host: { memory } });
+    new Float64Array(memory.buffer).set(constants.flatMap((value) => [value, value]));
+
+    let next = recordsStart;
+    const routines = bindRoutines(plan, (launch) => {
+      const record = recordOf(launch);
+      const address = next;
+      new Uint32Array(memory.buffer, address, record.length).set(record);
+      next += 4 * record.length;
+      const name = functionName(plan.kernels[launch.kernel], launch.kernel, launch.mode);
+      const run = exports[name] as (record: number) => void;
+      return launch.count > 0 ? run.bind(undefined, address) : () => undefined;
+    });
+    return { memory: new Float64Array(memory.buffer, realsStart, plan.size), routines };
+  },
+};

@@ -1,0 +1,150 @@
+/**
+ * Emits a kernel as a loop over pairs of items, in 128-bit SIMD.
+ *
+ * The function's argument is the byte address of a launch record of i32 values: the count, then
+ * the byte address of each port. In list mode the addresses repeat for each item, and an odd list
+ * repeats its last item.
+ */
+import { offsetOf, type Access, type Kernel } from '../kernel.js';
+import type { Launch } from '../machine.js';
+import type { Operation } from '../operations.js';
+import { control, f64, f64x2, i32, I32, local, v128, V128 } from './encoding.js';
+import type { Code, WasmFunction } from './encoding.js';
+
+export const LANES = 2;
+const RECORD = 0;
+
+const opcodes: Record<Exclude<Operation, 'select'>, Code> = {
+  add: f64x2.add,
+  sub: f64x2.sub,
+  mul: f64x2.mul,
+  div: f64x2.div,
+  neg: f64x2.neg,
+  abs: f64x2.abs,
+  sqrt: f64x2.sqrt,
+  min: f64x2.pmin,
+  max: f64x2.pmax,
+  less: f64x2.lt,
+  and: v128.and,
+  or: v128.or,
+  not: v128.not,
+};
+
+export const functionName = (kernel: Kernel, index: number, mode: Launch['mode']): string =>
+  `${index} ${kernel.name} (${mode})`;
+
+/** `constantAddress` places a constant in memory: V8 loads one faster than it builds one. */
+export function emitKernel(
+  kernel: Kernel,
+  mode: Launch['mode'],
+  pitch: number,
+  constantAddress: (value: number) => number,
+): Omit<WasmFunction, 'name'> {
+  const { ports, loads, effects, program } = kernel;
+  const locals: number[] = [];
+  const body: Code = [];
+  const emit = (...parts: Code[]): void => parts.forEach((part) => body.push(...part));
+  const define = (type: number, ...parts: Code[]): number => {
+    emit(...parts, local.set(locals.push(type)));
+    return locals.length;
+  };
+  const advance = (index: number, by: number): void =>
+    emit(local.get(index), i32.const(by), i32.add, local.set(index));
+  const constant = (value: number): Code => [...i32.const(0), ...v128.load(constantAddress(value))];
+  const bytesTo = (access: Access): number => 8 * offsetOf(kernel, access, pitch);
+  const recorded = (port: number, item: number): Code => [
+    ...local.get(RECORD),
+    ...i32.load(4 * (1 + item * ports.length + port)),
+  ];
+
+  const remaining = define(I32, local.get(RECORD), i32.load(0));
+  const pointers = ports.map((_, port) => define(I32, recorded(port, 0)));
+  const scattered = (port: number): boolean => mode === 'list' && ports[port] === 'item';
+
+  function load(access: Access): Code[] {
+    const { port } = access;
+    const offset = bytesTo(access);
+    if (scattered(port)) {
+      const first = [recorded(port, 0), v128.loadBothLanes(offset)];
+      return [recorded(port, 1), ...first, v128.loadLane(offset, 1)];
+    }
+    const fetch = ports[port] === 'item' ? v128.load : v128.loadBothLanes;
+    return [local.get(pointers[port]), fetch(offset)];
+  }
+
+  const registers: number[] = [];
+  const isZero = (position: number): boolean => {
+    const instruction = program.instructions[position];
+    return instruction.operation === 'constant' && instruction.value === 0;
+  };
+  function compute(position: number): Code[] {
+    const instruction = program.instructions[position];
+    if (instruction.operation === 'constant') return [constant(instruction.value)];
+    if (instruction.operation === 'input') return load(loads[instruction.index]);
+    const operands = instruction.operands.map(read);
+    if (instruction.operation !== 'select') return [...operands, opcodes[instruction.operation]];
+    const [condition, a, b] = operands;
+    if (isZero(instruction.operands[2])) return [a, condition, v128.and];
+    if (isZero(instruction.operands[1])) return [b, condition, v128.andNot];
+    return [a, b, condition, v128.bitselect];
+  }
+  function read(position: number): Code {
+    const instruction = program.instructions[position];
+    if (instruction.operation === 'constant') return constant(instruction.value);
+    registers[position] ??= define(V128, ...compute(position));
+    return local.get(registers[position]);
+  }
+
+  const combine = { sum: f64x2.add, max: f64x2.pmax };
+  const neutral = { sum: 0, max: -Infinity };
+  const totals = effects.map(({ action }) =>
+    action === 'store' ? 0 : define(V128, constant(neutral[action])),
+  );
+
+  emit(control.loop);
+  const laneIsUsed = define(
+    V128,
+    f64x2.const(0, 1),
+    local.get(remaining),
+    f64.fromI32,
+    f64x2.splat,
+    f64x2.lt,
+  );
+  // A port that is both read and written is read first.
+  program.instructions.forEach((instruction, position) => {
+    if (instruction.operation !== 'input') return;
+    if (effects.some(({ port }) => port === loads[instruction.index].port)) read(position);
+  });
+  effects.forEach((effect, k) => {
+    const value = read(program.outputs[k]);
+    const { action, port } = effect;
+    if (action !== 'store') {
+      emit(local.get(totals[k]), value);
+      if (action === 'sum') emit(local.get(laneIsUsed), v128.and);
+      else emit(constant(neutral[action]), local.get(laneIsUsed), v128.bitselect);
+      emit(combine[action], local.set(totals[k]));
+    } else if (scattered(port)) {
+      for (const lane of [0, 1]) {
+        emit(recorded(port, lane), value, v128.storeLane(bytesTo(effect), lane));
+      }
+    } else {
+      const offset = bytesTo(effect);
+      const store = ports[port] === 'item' ? v128.store(offset) : v128.storeLane(offset, 0);
+      emit(local.get(pointers[port]), value, store);
+    }
+  });
+  if (mode === 'list') advance(RECORD, 4 * LANES * ports.length);
+  else pointers.forEach((pointer, port) => ports[port] === 'item' && advance(pointer, 8 * LANES));
+  advance(remaining, -LANES);
+  emit(local.get(remaining), i32.const(0), i32.greater, control.repeatIf, control.end);
+
+  effects.forEach((effect, k) => {
+    if (effect.action === 'store') return;
+    emit(local.get(pointers[effect.port]), ...load(effect));
+    for (const lane of [0, 1]) {
+      emit(local.get(totals[k]), f64x2.lane(lane), f64x2.splat, combine[effect.action]);
+    }
+    emit(v128.storeLane(bytesTo(effect), 0));
+  });
+  return { locals, body };
+}

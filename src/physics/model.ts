@@ -1,0 +1,43 @@
+/** What a system of moment equations provides to the rest of the solver. */
+import { and, greater, neg } from '../kernels/expression.js';
+import type { Condition, Scalar, Vector } from '../kernels/expression.js';
+import { isOdd, type Moments, type Variable } from './moments.js';
+import type { Axis } from './tensor.js';
+
+/** A quantity that is positive in every state that a gas can have. */
+export interface Constraint extends Pick<Variable, 'name' | 'density' | 'speed'> {
+  value: Scalar;
+}
+
+export interface WaveSpeeds {
+  min: Scalar;
+  max: Scalar;
+  /** The larger of their magnitudes. */
+  fastest: Scalar;
+}
+
+/** W is a vector of primitive variables, and U one of conserved variables of the same length. */
+export interface MomentModel {
+  readonly variables: readonly Variable[];
+  conserved(W: Vector): Vector;
+  primitive(U: Vector): Vector;
+  /** primitive(conserved(W) + change), and exactly W if the change is zero. */
+  addConserved(W: Vector, change: Vector): Vector;
+  flux(W: Vector, axis: Axis): Vector;
+  waveSpeeds(W: Vector, axis: Axis): WaveSpeeds;
+  /** In the order in which a failure should be reported. */
+  constraints(W: Vector): Constraint[];
+  /** Mends a state without changing its mass, momentum or energy, where the model can. */
+  repair?(W: Vector): { state: Vector; needed: Condition };
+  toMoments(W: Vector): Moments;
+  fromMoments(moments: Moments): Vector;
+}
+
+export function isRealizable(model: MomentModel, W: Vector): Condition {
+  return and(...model.constraints(W).map(({ value }) => greater(value, 0)));
+}
+
+/** The state seen in a mirror normal to `axis`. */
+export function reflect(model: MomentModel, W: Vector, axis: Axis): Vector {
+  return model.variables.map((variable, k) => (isOdd(variable, axis) ? neg(W[k]) : W[k]));
+}

@@ -1,0 +1,44 @@
+/** The Euler equations of a monatomic gas: W = (ρ, u, p) and U = (ρ, ρu, ρu²/2 + 3p/2). */
+import { add, div, mul, type Vector } from '../../kernels/expression.js';
+import { math } from '../../kernels/math.js';
+import { GAMMA, soundSpeed } from '../gas.js';
+import type { MomentModel } from '../model.js';
+import { maxwellian, MOMENT_VARIABLES } from '../moments.js';
+import { densityConstraint, pressureConstraint } from '../realizability.js';
+import { dot, meanDiagonal } from '../tensor.js';
+import { wavesAbout } from './waves.js';
+
+const middle = (vector: Vector): Vector => vector.slice(1, 4);
+
+function conserved(W: Vector): Vector {
+  const momentum = math`${W[0]} * ${middle(W)}`;
+  return [W[0], ...momentum, math`${dot(momentum, middle(W))} / 2 + ${W[4]} / ${GAMMA - 1}`];
+}
+
+function primitive(U: Vector): Vector {
+  const u = math`${middle(U)} * ${div(1, U[0])}`;
+  return [U[0], ...u, math`${GAMMA - 1} * (${U[4]} - ${dot(middle(U), u)} / 2)`];
+}
+
+export const eulerModel: MomentModel = {
+  variables: [...MOMENT_VARIABLES.slice(0, 4), { name: 'p', indices: '', density: 1, speed: 2 }],
+  conserved,
+  primitive,
+  addConserved(W, change) {
+    // In the frame that moves with the gas, where the old momentum is zero.
+    const u = middle(W);
+    const momentum = math`${middle(change)} - ${change[0]} * ${u}`;
+    const energy = math`${change[4]} - ${dot(u, math`${middle(change)} + ${momentum}`)} / 2`;
+    const moved = primitive([add(W[0], change[0]), ...momentum, energy]);
+    return [moved[0], ...math`${W.slice(1)} + ${moved.slice(1)}`];
+  },
+  flux(W, axis) {
+    const [normal, p] = [W[1 + axis], W[4]];
+    const work = [0, ...middle(W).map((_, i) => (i === axis ? p : 0)), mul(p, normal)];
+    return math`${normal} * ${conserved(W)} + ${work}`;
+  },
+  waveSpeeds: (W, axis) => wavesAbout(W[1 + axis], soundSpeed(W[0], W[4])),
+  constraints: (W) => [densityConstraint(W[0]), pressureConstraint('p', W[4])],
+  toMoments: (W) => maxwellian(W[0], middle(W), W[4]),
+  fromMoments: ({ rho, u, P }) => [rho, ...u, meanDiagonal(P)],
+};

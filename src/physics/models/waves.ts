@@ -1,0 +1,7 @@
+import { abs, add, sub, type Scalar } from '../../kernels/expression.js';
+import type { WaveSpeeds } from '../model.js';
+
+/** Waves that spread at u ± c. */
+export function wavesAbout(u: Scalar, c: Scalar): WaveSpeeds {
+  return { min: sub(u, c), max: add(u, c), fastest: add(abs(u), c) };
+}

@@ -1,0 +1,52 @@
+/** A partition actor: it owns one machine, and answers requests. It knows nothing of the physics. */
+import type { Backend, Machine } from '../../kernels/machine.js';
+import type { PartitionPlan, Range } from '../../schemas/messages.js';
+import type { HaloLink } from './halo.js';
+
+export class Actor {
+  private readonly machine: Machine;
+  private readonly steps: (() => void)[];
+  /** The high words of two reals that are 0 or 1: reading a real could allocate a number. */
+  private readonly running: Int32Array;
+  private readonly current: Int32Array;
+
+  constructor(backend: Backend, { machine, loop }: PartitionPlan, link: HaloLink) {
+    const { memory, routines } = (this.machine = backend.build(machine));
+    const highWord = (address: number): Int32Array =>
+      new Int32Array(memory.buffer, memory.byteOffset + 8 * address + 4, 1);
+    this.running = highWord(loop.running);
+    this.current = highWord(loop.current);
+    this.steps = loop.sweeps.map((sweep) => {
+      const [step, control] = [routines[sweep.routine], routines[loop.control]];
+      const exchange = link.prepare(memory, sweep);
+      return () => {
+        step();
+        exchange();
+        control();
+      };
+    });
+  }
+
+  write(address: number, values: Float64Array): void {
+    this.machine.memory.set(values, address);
+  }
+
+  run(routine: string): void {
+    this.machine.routines[routine]();
+  }
+
+  advance(): void {
+    do this.steps[this.current[0] === 0 ? 0 : 1]();
+    while (this.running[0] !== 0);
+  }
+
+  snapshot(ranges: readonly Range[]): Float64Array<ArrayBuffer> {
+    const values = new Float64Array(ranges.reduce((total, { length }) => total + length, 0));
+    let next = 0;
+    for (const { address, length } of ranges) {
+      values.set(this.machine.memory.subarray(address, address + length), next);
+      next += length;
+    }
+    return values;
+  }
+}

@@ -1,0 +1,139 @@
+/** Runs each partition as an actor on a thread of a Piscina pool. */
+import { availableParallelism } from 'node:os';
+import { MessageChannel } from 'node:worker_threads';
+import { Piscina } from 'piscina';
+import { messageOf, RunError } from '../../errors.js';
+import { pack, replySchema, unpack } from '../../schemas/messages.js';
+import type { PartitionPlan, Reply, Request } from '../../schemas/messages.js';
+import type { Partition, PartitionGroup, PartitionHost } from '../../stages/partitions.js';
+import { createMailbox } from './halo.js';
+import type { ActorTask } from './worker.js';
+
+/** Always the built file, since Piscina does not load TypeScript. */
+const WORKER = new URL('../../../dist/pipeline/actors/worker.js', import.meta.url).href;
+
+/** Below this many cells a partition, waiting for the others costs more than it saves. */
+const CELLS_WORTH_A_THREAD = 2000;
+
+class RemotePartition implements Partition {
+  readonly ended: Promise<void>;
+  private readonly channel = new MessageChannel();
+  private readonly waiting: { resolve: (reply: Reply) => void; reject: (error: Error) => void }[] =
+    [];
+  private failure?: Error;
+
+  constructor(pool: Piscina, task: Omit<ActorTask, 'port'>, onFailure: (error: Error) => void) {
+    const { port1, port2: port } = this.channel;
+    port1.on('message', (bytes: Uint8Array) =>
+      this.waiting.shift()?.resolve(unpack(replySchema, bytes)),
+    );
+    this.ended = pool.run({ ...task, port }, { transferList: [port] }).then(
+      () => port1.close(),
+      (cause) => onFailure(new RunError(`a worker stopped: ${messageOf(cause)}`, { cause })),
+    );
+  }
+
+  /** Rejects every request, now and later. */
+  fail(error: Error): void {
+    this.failure ??= error;
+    for (const { reject } of this.waiting.splice(0)) reject(this.failure);
+    this.channel.port1.close();
+  }
+
+  tell(request: Request): void {
+    const bytes = pack(request);
+    this.channel.port1.postMessage(bytes, [bytes.buffer]);
+  }
+
+  ask(request: Request): Promise<Reply> {
+    if (this.failure) return Promise.reject(this.failure);
+    this.tell(request);
+    return new Promise((resolve, reject) => this.waiting.push({ resolve, reject }));
+  }
+
+  async write(address: number, values: Float64Array): Promise<void> {
+    await this.ask({ type: 'write', address, values: values as Float64Array<ArrayBuffer> });
+  }
+
+  async run(routine: string): Promise<void> {
+    await this.ask({ type: 'run', routine });
+  }
+
+  async advance(): Promise<void> {
+    await this.ask({ type: 'advance' });
+  }
+
+  async snapshot(ranges: Parameters<Partition['snapshot']>[0]): Promise<Float64Array> {
+    return (await this.ask({ type: 'snapshot', ranges })).values as Float64Array;
+  }
+}
+
+export class PoolHost implements PartitionHost {
+  private pool?: Piscina;
+  private turn: Promise<void> = Promise.resolve();
+
+  /** With no number of workers, each solve takes as many cores as its size repays. */
+  constructor(
+    readonly backend: string,
+    private readonly workers?: number,
+  ) {}
+
+  partitionsFor(cells: number): number {
+    const worthwhile = Math.max(1, Math.floor(cells / CELLS_WORTH_A_THREAD));
+    return this.workers ?? Math.min(worthwhile, availableParallelism());
+  }
+
+  async start(plans: readonly PartitionPlan[]): Promise<PartitionGroup> {
+    // The actors of a solve wait for each other, so two solves that each got some threads would hang.
+    const previous = this.turn;
+    let release = (): void => undefined;
+    this.turn = new Promise((resolve) => (release = resolve));
+    await previous;
+
+    const pool = await this.poolOf(plans.length);
+    const task = {
+      mailbox: createMailbox(plans[0].loop.mailboxSize),
+      partitions: plans.length,
+      spin: plans.length <= availableParallelism(),
+    };
+    let broken = false;
+    const failAll = (error: Error): void => {
+      broken = true;
+      for (const partition of partitions) partition.fail(error);
+    };
+    const partitions = plans.map(() => new RemotePartition(pool, task, failAll));
+    const stop = async (): Promise<void> => {
+      // After a failure the other actors may be waiting at a barrier, and cannot be asked.
+      if (broken) await this.close();
+      else for (const partition of partitions) partition.tell({ type: 'stop' });
+      await Promise.all(partitions.map(({ ended }) => ended));
+      release();
+    };
+
+    try {
+      const { backend } = this;
+      await Promise.all(
+        partitions.map((p, k) => p.ask({ type: 'start', backend, plan: plans[k] })),
+      );
+    } catch (error) {
+      await stop();
+      throw error;
+    }
+    return { partitions, stop };
+  }
+
+  async close(): Promise<void> {
+    const { pool } = this;
+    this.pool = undefined;
+    await pool?.destroy();
+  }
+
+  private async poolOf(threads: number): Promise<Piscina> {
+    if (this.pool && this.pool.maxThreads >= threads) return this.pool;
+    await this.close();
+    this.pool = new Piscina({ filename: WORKER, minThreads: threads, maxThreads: threads });
+    // A thread that dies also rejects its task, and that is where it is reported.
+    this.pool.on('error', () => undefined);
+    return this.pool;
+  }
+}

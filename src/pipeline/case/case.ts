@@ -1,0 +1,72 @@
+/** A case that has passed every check, and is ready to run. */
+import { InputError, under, type Problem } from '../../errors.js';
+import { parse } from '../../schemas/parse.js';
+import { gridOfDomain, momentsOfState } from '../../schemas/setup.js';
+import type { Setup } from '../../stages/graph-stage.js';
+import { checkGraph } from '../graph.js';
+import { checkReferences, checkSetup } from './check-setup.js';
+import { caseSchema, type CaseInput, type ResolvedCase } from './schema.js';
+
+export interface Case<Stage extends string = string> {
+  readonly stageNames: readonly Stage[];
+  readonly setup: Setup;
+  /** `JSON.stringify` turns this back into a case file, with every default filled in. */
+  readonly resolved: ResolvedCase;
+  readonly warnings: readonly string[];
+}
+
+/** Says where in its source a problem lies, as "file:line:column", if that is known. */
+export type Locator = (problem: Problem) => string | undefined;
+
+function mapValues<A, B>(record: Record<string, A>, change: (value: A) => B): Record<string, B> {
+  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value)]));
+}
+
+function describeProblem(problem: Problem, locate: Locator): string {
+  const where = [locate(problem), problem.path.join('.')].filter(Boolean).join(' ');
+  return where ? `${where}: ${problem.message}` : problem.message;
+}
+
+export function refusal(problems: readonly Problem[], locate: Locator): InputError {
+  return new InputError(problems.map((problem) => describeProblem(problem, locate)).join('\n'));
+}
+
+export function checkCase(content: unknown, locate: Locator): Case {
+  /** Throws the errors, and gives the warnings. */
+  function passes(problems: Problem[]): string[] {
+    const errors = problems.filter(({ warning }) => !warning);
+    if (errors.length > 0) throw refusal(errors, locate);
+    return problems.map((problem) => describeProblem(problem, locate));
+  }
+
+  const parsed = parse(caseSchema, content);
+  if (!parsed.ok) throw refusal(parsed.problems, locate);
+  const resolved = parsed.value;
+  const { gas, states, domain, bodies, boundaries, stages } = resolved;
+  const setup: Setup = {
+    gas,
+    states: mapValues(states, (state) => momentsOfState(state, gas)),
+    grid: gridOfDomain(domain),
+    bodies,
+    boundaries: mapValues(boundaries, ({ product }) => product),
+  };
+  passes([
+    ...checkSetup(setup),
+    ...checkReferences(setup, { boundaries, stages }),
+    ...under(['stages'], checkGraph(stages)),
+  ]);
+  // A stage's own check may rely on a sound setup.
+  const warnings = passes(
+    Object.entries(stages).flatMap(([name, { product }]) =>
+      under(['stages', name], product.check?.(setup) ?? []),
+    ),
+  );
+  return { stageNames: Object.keys(stages), setup, resolved, warnings };
+}
+
+/** Builds a case in TypeScript. It is checked like a case file, and throws an `InputError`. */
+export function defineCase<State extends string, Stage extends string>(
+  input: CaseInput<State, Stage>,
+): Case<Stage> {
+  return checkCase(input, () => undefined) as Case<Stage>;
+}

@@ -1,0 +1,107 @@
+/** Checks that the domain, the bodies, the boundaries and the names of states fit together. */
+import { totalmem } from 'node:os';
+import { under, type Path, type Problem } from '../../errors.js';
+import { cellCount, contains, describeCells, type Grid, type Point } from '../../grid/grid.js';
+import { EDGES, type Segment } from '../../grid/walls.js';
+import { packMoments } from '../../physics/moments.js';
+import { Choice } from '../../schemas/definition.js';
+import { point, stateName } from '../../schemas/options.js';
+import { isMapping, suggest } from '../../schemas/parse.js';
+import type { Setup } from '../../stages/graph-stage.js';
+
+/** A solver's buffers, and the fields that stages pass on and write. */
+const BYTES_PER_CELL = 1000;
+
+function checkPoint(grid: Grid, position: Point, path: Path): Problem[] {
+  if (position.length !== grid.length) {
+    const form =
+      grid.length === 1 ? 'one dimension, so give [x]' : 'two dimensions, so give [x, y]';
+    return [{ path, message: `the domain has ${form}.` }];
+  }
+  if (contains(grid, position)) return [];
+  const extent = grid.map(({ from, to }, a) => `${'xy'[a]} from ${from} to ${to}`).join(' and ');
+  return [
+    { path, message: `[${position.join(', ')}] is outside the domain, which has ${extent}.` },
+  ];
+}
+
+function checkBody(grid: Grid, name: string, body: Segment): Problem[] {
+  const whole = (message: string): Problem[] => [{ path: [], message }];
+  if (grid.length === 1) return whole('a body needs a two-dimensional domain.');
+  if (EDGES.flat().some((edge) => edge === name)) {
+    return whole(`"${name}" names an edge of the domain. Give the body another name.`);
+  }
+  const ends = (['from', 'to'] as const).flatMap((end) => checkPoint(grid, body[end], [end]));
+  if (ends.length > 0) return ends;
+  const constant = grid.filter((_, a) => body.from[a] === body.to[a]);
+  if (constant.length === 2) return whole('the two ends of the segment are the same point.');
+  if (constant.length === 0) return whole('a segment must be parallel to x or to y.');
+  const across = body.from[grid.indexOf(constant[0])];
+  if (across !== constant[0].from && across !== constant[0].to) return [];
+  return whole("the segment lies on the domain's edge. Set that edge's boundary instead.");
+}
+
+function checkBoundaries({ grid, bodies, boundaries }: Setup): Problem[] {
+  const edges = EDGES.slice(0, grid.length);
+  const expected = [...edges.flat(), ...Object.keys(bodies)];
+  const problems: Problem[] = [];
+  for (const name of expected.filter((known) => !Object.hasOwn(boundaries, known))) {
+    problems.push({ path: [name], message: `"${name}" needs a boundary, and has none.` });
+  }
+  for (const [name, boundary] of Object.entries(boundaries)) {
+    const pair: readonly string[] | undefined = edges.find((names) =>
+      names.some((n) => n === name),
+    );
+    const opposite = pair?.find((edge) => edge !== name);
+    if (!expected.includes(name)) {
+      const message = `no edge or body is named "${name}". ${suggest(name, expected)}`;
+      problems.push({ path: [name], message, atKey: true });
+    } else if (boundary === 'wraps' && opposite === undefined) {
+      problems.push({ path: [name], message: 'a body cannot be periodic.' });
+    } else if (boundary === 'wraps' && boundaries[opposite ?? ''] !== 'wraps') {
+      problems.push({ path: [name], message: `"${opposite}" must be periodic too.` });
+    }
+  }
+  return under(['boundaries'], problems);
+}
+
+/** Checks each option that is declared as `stateName` or `point`, in every stage below `value`. */
+export function checkReferences(setup: Setup, value: unknown, path: Path = []): Problem[] {
+  if (!Array.isArray(value) && !isMapping(value)) return [];
+  const choice: Choice | undefined = value instanceof Choice ? value : undefined;
+  return Object.entries(choice?.options ?? value).flatMap(([key, option]: [string, unknown]) => {
+    const schema = choice?.definition.options[key];
+    const here = [...path, key];
+    if (schema === point) return checkPoint(setup.grid, option as Point, here);
+    if (schema !== stateName) return checkReferences(setup, option, here);
+    const name = option as string;
+    if (Object.hasOwn(setup.states, name)) return [];
+    const message = `no state named "${name}". ${suggest(name, Object.keys(setup.states))}`;
+    return [{ path: here, message }];
+  });
+}
+
+export function checkSetup(setup: Setup): Problem[] {
+  const { grid, bodies, states } = setup;
+  const problems = [
+    ...Object.entries(bodies).flatMap(([name, body]) =>
+      under(['bodies', name], checkBody(grid, name, body)),
+    ),
+    ...checkBoundaries(setup),
+  ];
+  for (const [name, state] of Object.entries(states)) {
+    if (packMoments(state).every(Number.isFinite) && (state.R as number) > 0) continue;
+    problems.push({
+      path: ['states', name],
+      message: 'these values are too large or too small to compute with. Are they in SI units?',
+    });
+  }
+  const [needed, present] = [cellCount(grid) * BYTES_PER_CELL, totalmem()].map(
+    (bytes) => bytes / 1e9,
+  );
+  if (needed > present) {
+    const message = `${describeCells(grid)} need about ${needed.toPrecision(3)} GB, and this machine has ${present.toPrecision(3)} GB.`;
+    problems.push({ path: ['domain', 'cells'], message });
+  }
+  return problems;
+}

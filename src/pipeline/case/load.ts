@@ -1,0 +1,84 @@
+/** Reads a case from a YAML or JSON file, keeping the place of every key for error messages. */
+import { dirname } from 'node:path';
+import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
+import type { Document } from 'yaml';
+import { InputError, messageOf, type Problem } from '../../errors.js';
+import { readTextFile } from '../../io/text-file.js';
+import { isMapping } from '../../schemas/parse.js';
+import { checkCase, refusal, type Case, type Locator } from './case.js';
+import { applyOverride, parseOverride, startsWith } from './overrides.js';
+import { loadOwnStages } from './own-stages.js';
+
+export interface LoadOptions {
+  /** Changes to the file's content, each as `path.to.key=value`. */
+  set?: readonly string[];
+}
+
+/** The offset of a problem's value, of its key, or of the nearest key above it that exists. */
+function offsetOf(document: Document, { path, atKey }: Problem): { offset: number; depth: number } {
+  const start = (node: unknown): number | undefined => (isNode(node) ? node.range?.[0] : undefined);
+  let node: unknown = document.contents;
+  let keyOffset = start(node) ?? 0;
+  for (const [depth, key] of path.entries()) {
+    if (isAlias(node)) node = node.resolve(document);
+    const pair = isMap(node)
+      ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === `${key}`)
+      : undefined;
+    const item: unknown = isSeq(node) ? node.items[Number(key)] : undefined;
+    if (!pair && !item) return { offset: keyOffset, depth };
+    keyOffset = start(pair?.key ?? item) ?? keyOffset;
+    node = pair ? pair.value : item;
+  }
+  const offset = atKey || isMap(node) ? keyOffset : (start(node) ?? keyOffset);
+  return { offset, depth: path.length };
+}
+
+function contentOf(document: Document, place: (offset: number) => string): unknown {
+  const [error] = [...document.errors, ...document.warnings];
+  if (error) throw new InputError(`${place(error.pos[0])} ${error.message}`);
+  visit(document, {
+    Alias(_, alias, ancestors) {
+      const target = alias.resolve(document);
+      if (target && !ancestors.includes(target)) return;
+      const why = target ? 'refers to a value that contains it' : 'has no anchor before it';
+      throw new InputError(`${place(alias.range?.[0] ?? 0)} the alias *${alias.source} ${why}.`);
+    },
+  });
+  let content: unknown;
+  try {
+    content = document.toJS();
+  } catch (cause) {
+    throw new InputError(`${place(0)} ${messageOf(cause)}`);
+  }
+  if (isMapping(content)) return content;
+  throw new InputError(`${place(0)} expected a case: gas, states, domain, boundaries and stages.`);
+}
+
+/** Throws an `InputError` that lists what is wrong, with file, line and key. */
+export async function loadCase(file: string, { set = [] }: LoadOptions = {}): Promise<Case> {
+  const overrides = set.map(parseOverride);
+  const lineCounter = new LineCounter();
+  const options = { lineCounter, merge: true, prettyErrors: false, logLevel: 'error' } as const;
+  const document = parseDocument(await readTextFile(file), options);
+  const place = (offset: number): string => {
+    const { line, col } = lineCounter.linePos(offset);
+    return `${file}:${line}:${col}`;
+  };
+
+  const locate: Locator = (problem) => {
+    const { offset, depth } = offsetOf(document, problem);
+    // An override is to blame for what it set, and for keys that only it brought in.
+    const introduced = problem.path.slice(0, depth + 1);
+    const override = overrides.findLast(
+      ({ path }) =>
+        startsWith(problem.path, path) ||
+        (depth < problem.path.length && startsWith(path, introduced)),
+    );
+    return override ? `--set ${override.text}:` : place(offset);
+  };
+
+  const written = overrides.reduce(applyOverride, contentOf(document, place));
+  const { content, problems } = await loadOwnStages(written, dirname(file));
+  if (problems.length > 0) throw refusal(problems, locate);
+  return checkCase(content, locate);
+}

@@ -1,0 +1,61 @@
+/** What a solver and its partition actors say to each other, and how it is packed. */
+import { Packr } from 'msgpackr';
+import { z } from 'zod';
+import type { MachinePlan } from '../kernels/machine.js';
+
+const index = z.int().nonnegative();
+const range = z.object({ address: index, length: index });
+
+/** A copy between a partition's memory and the place `mailbox` that all partitions see. */
+const transfer = range.extend({ mailbox: index });
+
+/** One step from one of the two state buffers to the other. */
+const sweep = z.object({
+  routine: z.string(),
+  sends: z.array(transfer),
+  receives: z.array(transfer),
+});
+
+/**
+ * `advance` repeats, until the real at `running` is zero: run the sweep that the real at `current`
+ * picks, exchange its transfers with the other partitions, and run the routine `control`.
+ */
+const loop = z.object({
+  running: index,
+  current: index,
+  sweeps: z.tuple([sweep, sweep]),
+  control: z.string(),
+  mailboxSize: index,
+});
+
+const plan = z.object({ machine: z.custom<MachinePlan>(), loop });
+
+export const requestSchema = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('start'), backend: z.string(), plan }),
+  z.object({ type: z.literal('write'), address: index, values: z.instanceof(Float64Array) }),
+  z.object({ type: z.literal('run'), routine: z.string() }),
+  z.object({ type: z.literal('advance') }),
+  z.object({ type: z.literal('snapshot'), ranges: z.array(range) }),
+  z.object({ type: z.literal('stop') }),
+]);
+
+export const replySchema = z.object({ values: z.instanceof(Float64Array).optional() });
+
+export type Range = z.infer<typeof range>;
+export type Transfer = z.infer<typeof transfer>;
+export type Sweep = z.infer<typeof sweep>;
+export type PartitionPlan = z.infer<typeof plan>;
+export type Request = z.infer<typeof requestSchema>;
+export type Reply = z.infer<typeof replySchema>;
+
+// Without moreTypes, a Float64Array is cut down to bytes.
+const packr = new Packr({ moreTypes: true });
+
+export function pack(message: Request | Reply): Uint8Array<ArrayBuffer> {
+  // The copy owns its buffer. Posting a view would clone the whole of the packer's.
+  return new Uint8Array(packr.pack(message));
+}
+
+export function unpack<Message>(schema: z.ZodType<Message>, bytes: Uint8Array): Message {
+  return schema.parse(packr.unpack(bytes));
+}

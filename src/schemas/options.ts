@@ -1,0 +1,65 @@
+/** Schemas that the options of many stages share. */
+import { z } from 'zod';
+import { isMapping, parse, refuse, spelled } from './parse.js';
+
+export const positive = z.number().positive();
+export const count = z.int().min(1);
+
+/** Names become file names and CSV cells, so they are kept plain. */
+export const plainName = z.string().regex(/^[\p{L}\p{N}][\p{L}\p{N}_-]{0,63}$/u, {
+  error: 'a name is up to 64 letters, digits, "-" and "_", and starts with a letter or digit.',
+});
+
+/** The name of an entry of `states`. An option with this very schema is checked against them. */
+export const stateName = z.string();
+
+/** A position in the domain. An option with this very schema is checked against it. */
+export const point = z.array(z.number()).min(1).max(2).readonly();
+
+/** The name of the stage whose frames this one takes. */
+export const stageName = z.string();
+
+export type Interval = { steps: number } | { time: number };
+
+const steps = z.strictObject({ steps: count });
+const time = z.strictObject({ time: positive });
+
+/** `{ steps: n }` or `{ time: seconds }`. */
+export const interval = spelled<Interval, Interval>((value) => {
+  if (!isMapping(value) || 'steps' in value === 'time' in value) {
+    return refuse('expected either { steps: n } or { time: seconds }.');
+  }
+  return parse<Interval>('steps' in value ? steps : time, value);
+});
+
+const steady = z.strictObject({
+  use: z.literal('steady'),
+  tolerance: positive.max(0.1).default(1e-4),
+  maxSteps: count.default(100_000),
+});
+
+export type Steady = z.output<typeof steady>;
+export type Until = Interval | Steady;
+
+export const until = spelled<Until, Interval | 'steady' | z.input<typeof steady>>((value) => {
+  if (value === 'steady') return parse(steady, { use: value });
+  if (isMapping(value) && 'use' in value) return parse(steady, value);
+  if (isMapping(value) && 'steps' in value !== 'time' in value) return parse(interval, value);
+  return refuse(
+    'expected one of steady, { use: steady, tolerance, maxSteps }, { time: seconds } and { steps: n }.',
+  );
+});
+
+/** One item, or a list of them. */
+export function oneOrMany<Output, Input>(
+  item: z.ZodType<Output, Input>,
+): z.ZodType<Output[], Input | readonly Input[]> {
+  return spelled((value) =>
+    Array.isArray(value)
+      ? parse(z.array(item), value)
+      : parse(
+          item.transform((one) => [one]),
+          value,
+        ),
+  );
+}

@@ -1,0 +1,32 @@
+/** The form of summary.json. docs/output.md explains each entry. */
+
+export interface SolverSummary {
+  status: 'done' | 'failed' | 'cancelled';
+  steps: number;
+  time: number;
+  /** True only if the stage ran until steady, and the steady-state test passed. */
+  converged: boolean;
+  backend: string;
+  repairs: number;
+  firstOrderFallbacks: number;
+  retakenSteps: number;
+  residual: number | null;
+  drift: number | null;
+  cells: number[];
+  partitions: number;
+  bytesPerCell: number;
+  seconds: number;
+  cellUpdatesPerSecond: number;
+}
+
+export interface Summary {
+  formatVersion: 1;
+  version: string;
+  status: 'done' | 'failed' | 'cancelled';
+  error?: string;
+  seed: number;
+  warnings: string[];
+  stages: Record<string, SolverSummary>;
+  /** What each stage wrote, relative to the output folder. */
+  files: Record<string, string[]>;
+}

@@ -1,0 +1,6 @@
+import { defineBoundary } from './define.js';
+
+export const outflow = defineBoundary(
+  { name: 'outflow', summary: 'Zero gradient.' },
+  ({ inside }) => inside,
+);

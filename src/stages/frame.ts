@@ -1,0 +1,57 @@
+/** What flows between stages. */
+import { concatMap, map, type OperatorFunction } from 'rxjs';
+import type { Field } from '../grid/field.js';
+import type { Grid } from '../grid/grid.js';
+
+export interface FieldHandle {
+  /**
+   * Fetches every cell, or only the numbered ones. A final frame can be read at any time; any
+   * other only while it is held, since the solver then overwrites it.
+   */
+  read(cells?: readonly number[]): Promise<Field>;
+}
+
+export interface Progress {
+  /** From 0 to 1. For a steady run it is an estimate, and can fall. */
+  fraction: number;
+  residual: number;
+  /** For a steady run, the figure that must fall below the tolerance. */
+  drift?: number;
+  cellUpdatesPerSecond: number;
+}
+
+export interface Frame<Stage extends string = string> {
+  readonly stage: Stage;
+  readonly step: number;
+  /** Seconds since this stage began. */
+  readonly time: number;
+  /** Whether this is the stage's result. */
+  readonly final: boolean;
+  readonly grid: Grid;
+  readonly fields: FieldHandle;
+  readonly progress?: Progress;
+  /** Makes the stage wait for `work`. Call it as the frame arrives, before any `await`. */
+  hold(work: Promise<unknown>): void;
+}
+
+export type FrameContent = Omit<Frame, 'stage' | 'hold'>;
+
+export function handleTo(field: Field): FieldHandle {
+  return { read: (cells) => Promise.resolve(cells ? field.pick(cells) : field) };
+}
+
+/** Like `concatMap`, but the frame's source waits for each result, so no queue can form. */
+export function mapFrames<F extends Frame, Result>(
+  work: (frame: F) => Promise<Result>,
+): OperatorFunction<F, Result> {
+  return (frames) =>
+    frames.pipe(
+      // `map` runs as the frame arrives, which `concatMap` does not promise.
+      map((frame) => {
+        const result = work(frame);
+        frame.hold(result);
+        return result;
+      }),
+      concatMap((result) => result),
+    );
+}

@@ -1,0 +1,50 @@
+/** The stages that are nodes of the graph (init, solver, sampler), and what they are given. */
+import type { Observable } from 'rxjs';
+import type { Problem } from '../errors.js';
+import type { Grid } from '../grid/grid.js';
+import type { Segment } from '../grid/walls.js';
+import type { StageFiles } from '../io/output-folder.js';
+import type { Gas } from '../physics/gas.js';
+import type { Moments } from '../physics/moments.js';
+import type { Interval } from '../schemas/options.js';
+import type { SolverSummary } from '../schemas/summary.js';
+import type { Boundary } from './boundary/define.js';
+import type { Frame, FrameContent } from './frame.js';
+import type { PartitionHost } from './partitions.js';
+
+/** The flow that a case describes, in SI units. */
+export interface Setup {
+  gas: Gas;
+  states: Readonly<Record<string, Moments>>;
+  grid: Grid;
+  bodies: Readonly<Record<string, Segment>>;
+  /** By the name of an edge or a body. */
+  boundaries: Readonly<Record<string, Boundary>>;
+}
+
+export interface StageContext {
+  readonly name: string;
+  readonly setup: Setup;
+  /** Absent if the run writes no files. */
+  readonly files?: StageFiles;
+  /** How often the stages downstream want a frame. */
+  readonly intervals: readonly Interval[];
+  readonly host: PartitionHost;
+  /**
+   * Turns a generator into a stream. It is resumed only when no one holds its last frame, and is
+   * closed when the stream loses its last subscriber.
+   */
+  readonly stream: (
+    frames: () => AsyncIterable<FrameContent> | Iterable<FrameContent>,
+  ) => Observable<Frame>;
+  readonly report: (summary: SolverSummary) => void;
+  readonly warn: (message: string) => void;
+}
+
+export interface GraphStage {
+  /** How often it wants a frame from its input, if it wants more than the last. */
+  readonly every?: Interval;
+  /** What a schema cannot see. Paths are relative to the stage. */
+  check?(setup: Setup): Problem[];
+  connect(input: Observable<Frame>, context: StageContext): Observable<Frame>;
+}

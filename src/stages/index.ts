@@ -1,0 +1,27 @@
+/** Every built-in stage. */
+import { choiceOf, type Definition } from '../schemas/definition.js';
+import { boundaries } from './boundary/index.js';
+import { fluxes } from './flux/index.js';
+import { riemann } from './init/riemann.js';
+import { uniform } from './init/uniform.js';
+import { limiters } from './limiter/index.js';
+import { models } from './model/index.js';
+import { field } from './sampler/field.js';
+import { line } from './sampler/line.js';
+import { probe } from './sampler/probe.js';
+import { momentSolver } from './solver/moments/stage.js';
+import { sources } from './source/index.js';
+import { timeSchemes } from './time/index.js';
+
+export const graphStages = [uniform, riemann, momentSolver, line, probe, field];
+export const graphStageChoice = choiceOf('stage', graphStages);
+
+export const builtInStages: readonly Definition[] = [
+  ...graphStages,
+  ...models,
+  ...boundaries,
+  ...limiters,
+  ...fluxes,
+  ...sources,
+  ...timeSchemes,
+];

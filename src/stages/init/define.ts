@@ -1,0 +1,33 @@
+import type { z } from 'zod';
+import type { Problem } from '../../errors.js';
+import { Field } from '../../grid/field.js';
+import { cellCentre, cellCount, type Point } from '../../grid/grid.js';
+import { packMoments, type Moments } from '../../physics/moments.js';
+import { Definition } from '../../schemas/definition.js';
+import type { Header, NoOptions, OptionsOf } from '../../schemas/definition.js';
+import { handleTo } from '../frame.js';
+import type { GraphStage, Setup } from '../graph-stage.js';
+
+export interface InitInput extends Pick<Setup, 'gas' | 'states'> {
+  /** A cell's centre. */
+  position: Point;
+}
+
+/** An initial state: the moments at each cell's centre, as plain numbers in SI units. */
+export function defineInit<const Name extends string, Shape extends z.ZodRawShape = NoOptions>(
+  header: Header<Name, Shape>,
+  momentsAt: (input: InitInput, options: OptionsOf<Shape>) => Moments,
+  check?: (setup: Setup, options: OptionsOf<Shape>) => Problem[],
+): Definition<'init', GraphStage, Name, Shape> {
+  return new Definition('init', header, (options) => ({
+    check: (setup) => check?.(setup, options) ?? [],
+    connect: (_, { setup: { gas, states, grid }, stream }) =>
+      stream(function* () {
+        const field = Field.from(gas, cellCount(grid), (cell) => {
+          const position = cellCentre(grid, cell);
+          return packMoments(momentsAt({ gas, states, position }, options)) as number[];
+        });
+        yield { step: 0, time: 0, final: true, grid, fields: handleTo(field) };
+      }),
+  }));
+}

@@ -1,0 +1,25 @@
+import { z } from 'zod';
+import { stateName } from '../../schemas/options.js';
+import { defineInit } from './define.js';
+
+export const riemann = defineInit(
+  {
+    name: 'init/riemann',
+    summary: 'Two states that meet at x = at (or y = at).',
+    options: {
+      left: stateName,
+      right: stateName,
+      at: z.number(),
+      axis: z.enum(['x', 'y']).default('x'),
+    },
+  },
+  ({ states, position }, { left, right, at, axis }) =>
+    states[position['xy'.indexOf(axis)] < at ? left : right],
+  ({ grid }, { at, axis }) => {
+    const extent = grid.at('xy'.indexOf(axis));
+    if (!extent) return [{ path: ['axis'], message: 'the domain has no y axis.' }];
+    if (extent.from < at && at < extent.to) return [];
+    const message = `must lie inside the domain, between ${extent.from} and ${extent.to}.`;
+    return [{ path: ['at'], message }];
+  },
+);

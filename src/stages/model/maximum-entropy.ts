@@ -1,0 +1,25 @@
+/** The three members of the maximum-entropy family. Their equations are in physics/models. */
+import { eulerModel } from '../../physics/models/euler.js';
+import { fourteenMomentModel } from '../../physics/models/fourteen.js';
+import { gaussianModel } from '../../physics/models/gaussian.js';
+import { positive } from '../../schemas/options.js';
+import { defineModel } from './define.js';
+
+export const euler5 = defineModel(
+  { name: 'euler5', summary: 'The Euler equations: density, velocity and pressure.' },
+  () => eulerModel,
+);
+
+export const gaussian10 = defineModel(
+  { name: 'gaussian10', summary: 'Adds the pressure tensor; no heat flux.' },
+  () => gaussianModel,
+);
+
+export const moment14 = defineModel(
+  {
+    name: 'moment14',
+    summary: 'Adds the heat flux and the fourth moment, with the interpolative closure.',
+    options: { sigmaLimit: positive.lt(1).default(1e-4) },
+  },
+  ({ sigmaLimit }) => fourteenMomentModel(sigmaLimit),
+);

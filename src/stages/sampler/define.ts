@@ -1,0 +1,42 @@
+import { EMPTY, filter, ignoreElements } from 'rxjs';
+import type { z } from 'zod';
+import type { StageFiles } from '../../io/output-folder.js';
+import { Definition } from '../../schemas/definition.js';
+import type { Header, NoOptions, OptionsOf } from '../../schemas/definition.js';
+import { stageName, type Interval } from '../../schemas/options.js';
+import { dueFilter } from '../cadence.js';
+import { mapFrames, type Frame } from '../frame.js';
+import type { GraphStage, Setup } from '../graph-stage.js';
+
+export interface SamplerInput {
+  setup: Setup;
+  files: StageFiles;
+}
+
+/**
+ * A sampler: `begin` is called once a run, and gives the function that takes each frame. It gets
+ * the last frame alone or, if it has an option `every`, the first and one at each interval too.
+ */
+export function defineSampler<const Name extends string, Shape extends z.ZodRawShape = NoOptions>(
+  header: Header<Name, Shape>,
+  begin: (input: SamplerInput, options: OptionsOf<Shape>) => (frame: Frame) => Promise<void>,
+): Definition<'sampler', GraphStage, Name, { input: typeof stageName } & Shape> {
+  const full = typeof header === 'string' ? { name: header } : header;
+  const withInput = { ...full, options: { input: stageName, ...(full.options as Shape) } };
+
+  return new Definition('sampler', withInput, (options) => {
+    const { every } = options as { every?: Interval };
+    return {
+      every,
+      connect(input, { setup, files, warn }) {
+        if (!files) {
+          warn('nothing is sampled, since the run has no output folder.');
+          return EMPTY;
+        }
+        const wanted = every ? dueFilter(every) : (frame: Frame) => frame.final;
+        const sample = begin({ setup, files }, options);
+        return input.pipe(filter(wanted), mapFrames(sample), ignoreElements());
+      },
+    };
+  });
+}

@@ -1,0 +1,124 @@
+/**
+ * A partition is a band of whole rows. This is where its data lie in its memory.
+ *
+ * Every record is stored a row at a time: all cells of its first component, then one pitch on all
+ * of the second. So neighbouring cells fill a vector register, and a halo row is one block.
+ */
+import { rowCount } from '../../../grid/grid.js';
+import { MAX_OVERRUN } from '../../../kernels/machine.js';
+import type { CompiledScheme } from './compile.js';
+import { MEASURE_SIZE } from './measure-kernels.js';
+import { wraps } from './scheme.js';
+import { CONTROL_SIZE, TALLY_SIZE } from './step-control.js';
+
+/** MUSCL reaches two cells each way. */
+export const HALO = 2;
+
+/** A cache line of reals. Cell 0 of a row starts one, after the ghost cells. */
+const LINE = 8;
+
+/** The state is in buffer 0 or 1, and each step writes the other. */
+export type BufferIndex = 0 | 1;
+export const BUFFERS: readonly BufferIndex[] = [0, 1];
+export const other = (buffer: BufferIndex): BufferIndex => (buffer ? 0 : 1);
+
+export class Band {
+  readonly columns: number;
+  readonly pitch: number;
+  /** The length of one row of cells. */
+  readonly rowLength: number;
+  /** The rows that it owns. */
+  readonly rows: number[];
+  /** The rows of other bands that it reads, numbered on past a periodic edge. */
+  readonly haloRows: number[];
+  readonly control: number;
+  readonly tally: number;
+  readonly total: number;
+  /** The tallies of all bands. */
+  readonly tallies: number;
+  /** The measures of each owned row. */
+  readonly measures: number;
+  /** The reals reserved so far. */
+  size = 0;
+
+  private readonly halo: number;
+  private readonly cells: number[];
+  private readonly anchors: number;
+  private readonly weights: number;
+
+  constructor(
+    readonly compiled: CompiledScheme,
+    readonly first: number,
+    readonly end: number,
+    bandCount: number,
+  ) {
+    const { scheme, state } = compiled;
+    this.columns = scheme.grid[0].cells;
+    // An odd number of lines, so that the components of a record fall in different cache sets.
+    this.pitch = LINE * (Math.ceil((LINE + this.columns + HALO + MAX_OVERRUN) / LINE) | 1);
+    this.rowLength = this.pitch * (state.size + (scheme.localSteps ? 1 : 0));
+    this.halo = scheme.grid.length > 1 ? HALO : 0;
+    const stored = end - first + 2 * this.halo;
+    const storedRows = Array.from({ length: stored }, (_, k) => first - this.halo + k);
+    this.rows = storedRows.filter((row) => this.owns(row));
+    this.haloRows = storedRows.filter((row) => !this.owns(row) && this.exists(row));
+
+    this.control = this.reserve(CONTROL_SIZE);
+    this.tally = this.reserve(TALLY_SIZE);
+    this.total = this.reserve(TALLY_SIZE);
+    this.tallies = this.reserve(TALLY_SIZE * bandCount);
+    this.measures = this.reserve(MEASURE_SIZE * this.rows.length);
+    this.cells = BUFFERS.map(() => this.reserve(stored * this.rowLength));
+    this.anchors = this.reserveRows(this.rows.length * state.size);
+    this.weights = this.reserveRows(stored);
+  }
+
+  reserve(reals: number): number {
+    const address = this.size;
+    this.size += LINE * Math.ceil(reals / LINE);
+    return address;
+  }
+
+  /** Room for this many components of one row. Gives the address of cell 0. */
+  reserveRows(components: number): number {
+    return this.reserve(components * this.pitch) + LINE;
+  }
+
+  owns(row: number): boolean {
+    return row >= this.first && row < this.end;
+  }
+
+  /** Whether a row holds gas, which those past a periodic edge do. */
+  exists(row: number): boolean {
+    const { scheme } = this.compiled;
+    return (row >= 0 && row < rowCount(scheme.grid)) || wraps(scheme, 1);
+  }
+
+  /** The start of a row's block, ghost cells included. */
+  row(buffer: BufferIndex, row: number): number {
+    return this.cells[buffer] + (row - this.first + this.halo) * this.rowLength;
+  }
+
+  /** Where a component of a cell lies within its row's block. */
+  inRow(column: number, component = 0): number {
+    return LINE + column + component * this.pitch;
+  }
+
+  cell(buffer: BufferIndex, column: number, row: number): number {
+    return this.row(buffer, row) + this.inRow(column);
+  }
+
+  anchor(row: number): number {
+    return this.anchors + (row - this.first) * this.compiled.state.size * this.pitch;
+  }
+
+  /** 1 where the row sweep's result stands and is counted; 0 in ghost, halo and wall cells. */
+  weight(column: number, row: number): number {
+    return this.weights + (row - this.first + this.halo) * this.pitch + column;
+  }
+}
+
+/** The remainder that is never negative. */
+export function wrapped(index: number, count: number): number {
+  return ((index % count) + count) % count;
+}

@@ -1,0 +1,118 @@
+/** Cuts the grid into bands, and gives each the plan that its actor carries out. */
+import { rowCount } from '../../../grid/grid.js';
+import type { Launch } from '../../../kernels/machine.js';
+import type { PartitionPlan, Sweep } from '../../../schemas/messages.js';
+import { Band, BUFFERS, other, wrapped, type BufferIndex } from './band.js';
+import type { CompiledScheme } from './compile.js';
+import { rowLaunch } from './launches.js';
+import { MEASURE_SIZE } from './measure-kernels.js';
+import { rowSweep } from './row-sweep.js';
+import { CONTROL, TALLY_SIZE } from './step-control.js';
+import { wallCells, wallSweep } from './wall-sweep.js';
+
+export interface PlannedBand {
+  band: Band;
+  plan: PartitionPlan;
+  /** What its memory must hold, besides the state, before the first step. */
+  constants: { address: number; values: Float64Array }[];
+}
+
+export const routineName = (job: 'sweep' | 'measure' | 'anchor', buffer: BufferIndex): string =>
+  `${job} ${buffer}`;
+
+function routinesOf(
+  band: Band,
+  bandCount: number,
+): Omit<PlannedBand, 'plan'> & { routines: Record<string, Launch[]> } {
+  const { ids } = band.compiled;
+  const { columns, rows } = band;
+  const nearWalls = wallCells(band);
+  const zero = band.reserve(2);
+  const one = zero + 1;
+
+  const weights = new Float64Array(rows.length * band.pitch);
+  const start = band.weight(0, band.first);
+  for (const row of rows) {
+    weights.fill(1, band.weight(0, row) - start, band.weight(columns, row) - start);
+  }
+  for (const cell of nearWalls) weights[band.weight(...cell) - start] = 0;
+
+  const sweepRows = rowSweep(band);
+  const routines: Record<string, Launch[]> = {
+    control: [
+      ...Array.from({ length: bandCount }, (_, k) =>
+        rowLaunch(ids.combine, 1, band.tallies + k * TALLY_SIZE, band.total),
+      ),
+      rowLaunch(ids.control, 1, band.control, band.total, band.tally),
+    ],
+  };
+  for (const buffer of BUFFERS) {
+    const now = (row: number): number => band.cell(buffer, 0, row);
+    const before = (row: number): number => band.cell(other(buffer), 0, row);
+    routines[routineName('sweep', buffer)] = [
+      ...sweepRows(buffer),
+      ...wallSweep(band, nearWalls, buffer, { one, zero }),
+    ];
+    // One sum a row: the host adds them in order, so the total is the same for any partitioning.
+    routines[routineName('measure', buffer)] = rows.map((row, k) => {
+      const sums = band.measures + k * MEASURE_SIZE;
+      return rowLaunch(ids.measure, columns, now(row), before(row), band.anchor(row), sums);
+    });
+    routines[routineName('anchor', buffer)] = rows.map((row) =>
+      rowLaunch(ids.copy, columns, now(row), band.anchor(row)),
+    );
+  }
+  const constants = [
+    { address: one, values: Float64Array.of(1) },
+    { address: start, values: weights.subarray(0, band.weight(columns, band.end - 1) - start) },
+  ];
+  return { band, routines, constants };
+}
+
+export function planBands(compiled: CompiledScheme, wanted: number): PlannedBand[] {
+  const rows = rowCount(compiled.scheme.grid);
+  const count = Math.min(wanted, rows);
+  const cut = (k: number): number => Math.round((k * rows) / count);
+  const bands = Array.from(
+    { length: count },
+    (_, k) => new Band(compiled, cut(k), cut(k + 1), count),
+  );
+
+  // The mailbox holds every band's tally, then every row that is someone's halo.
+  const { rowLength } = bands[0];
+  const posted = [...new Set(bands.flatMap((band) => band.haloRows.map((j) => wrapped(j, rows))))];
+  const rowsStart = count * TALLY_SIZE;
+
+  return bands.map((band, index) => {
+    const { routines, constants } = routinesOf(band, count);
+    const sweep = (from: BufferIndex): Sweep => {
+      const transfer = (row: number): Sweep['sends'][number] => ({
+        address: band.row(other(from), row),
+        length: rowLength,
+        mailbox: rowsStart + posted.indexOf(wrapped(row, rows)) * rowLength,
+      });
+      return {
+        routine: routineName('sweep', from),
+        sends: [
+          { address: band.tally, length: TALLY_SIZE, mailbox: index * TALLY_SIZE },
+          ...posted.filter((row) => band.owns(row)).map(transfer),
+        ],
+        receives: [
+          { address: band.tallies, length: rowsStart, mailbox: 0 },
+          ...band.haloRows.map(transfer),
+        ],
+      };
+    };
+    const plan: PartitionPlan = {
+      machine: { size: band.size, pitch: band.pitch, kernels: compiled.kernels, routines },
+      loop: {
+        running: band.control + CONTROL.running,
+        current: band.control + CONTROL.current,
+        sweeps: [sweep(0), sweep(1)],
+        control: 'control',
+        mailboxSize: rowsStart + posted.length * rowLength,
+      },
+    };
+    return { band, plan, constants };
+  });
+}

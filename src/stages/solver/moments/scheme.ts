@@ -1,0 +1,57 @@
+/** Everything that decides what a moment solver computes. */
+import type { Grid } from '../../../grid/grid.js';
+import { EDGES, wallOf, type Wall } from '../../../grid/walls.js';
+import type { Vector } from '../../../kernels/expression.js';
+import { math } from '../../../kernels/math.js';
+import type { MomentModel } from '../../../physics/model.js';
+import { gasInUnits, unitOf, type Units } from '../../../physics/units.js';
+import type { Flux } from '../../flux/define.js';
+import type { Setup } from '../../graph-stage.js';
+import type { Limiter } from '../../limiter/define.js';
+import type { Source } from '../../source/define.js';
+import type { StepContext } from '../../step-context.js';
+import type { TimeScheme } from '../../time/define.js';
+
+export interface Scheme {
+  setup: Setup;
+  /** The solver's own grid, which may be coarser than the setup's. */
+  grid: Grid;
+  model: MomentModel;
+  limiter?: Limiter;
+  flux: Flux;
+  sources: readonly Source[];
+  time: TimeScheme;
+  cfl: number;
+  /** Each cell takes the longest step that it can, which is right only for a steady state. */
+  localSteps: boolean;
+}
+
+/** The axes that a grid can have. */
+export type GridDirection = 0 | 1;
+
+export function directionsOf(grid: Grid): GridDirection[] {
+  return grid.map((_, axis) => axis as GridDirection);
+}
+
+export function wraps({ setup }: Scheme, axis: GridDirection): boolean {
+  return setup.boundaries[EDGES[axis][0]] === 'wraps';
+}
+
+export function wallsOf({ setup, grid }: Scheme): (Wall & { name: string })[] {
+  return Object.entries(setup.bodies).map(([name, body]) => ({ name, ...wallOf(grid, body) }));
+}
+
+/** The SI value of one kernel unit of each primitive variable. */
+export function variableUnits(model: MomentModel, units: Units): Vector {
+  return model.variables.map((variable) => unitOf(variable, units));
+}
+
+export function stepContext({ model, setup }: Scheme, units: Units): StepContext {
+  return {
+    model,
+    units,
+    gas: gasInUnits(setup.gas, units),
+    namedState: (name) =>
+      math`${model.fromMoments(setup.states[name])} / ${variableUnits(model, units)}`,
+  };
+}

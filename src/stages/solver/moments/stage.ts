@@ -1,0 +1,81 @@
+import { concatMap, last } from 'rxjs';
+import { z } from 'zod';
+import type { Problem } from '../../../errors.js';
+import { coarsened, describeCells } from '../../../grid/grid.js';
+import { Definition, type OptionsOf } from '../../../schemas/definition.js';
+import { count, oneOrMany, positive, stageName, until } from '../../../schemas/options.js';
+import { fluxChoice } from '../../flux/index.js';
+import type { GraphStage, Setup } from '../../graph-stage.js';
+import { limiterChoice } from '../../limiter/index.js';
+import { modelChoice } from '../../model/index.js';
+import { sourceChoice } from '../../source/index.js';
+import { timeChoice } from '../../time/index.js';
+import { checkScheme } from './check.js';
+import { march } from './march.js';
+import type { Scheme } from './scheme.js';
+
+const options = {
+  input: stageName,
+  model: modelChoice,
+  coarsen: count.default(1),
+  step: z
+    .strictObject({
+      limiter: limiterChoice.optional(),
+      flux: fluxChoice.prefault('rusanov'),
+      source: oneOrMany(sourceChoice).default([]),
+      time: timeChoice.prefault('euler'),
+    })
+    .prefault({}),
+  cfl: positive.default(0.5),
+  timeStep: z.enum(['auto', 'global', 'local']).default('auto'),
+  until,
+};
+export type MomentSolverOptions = OptionsOf<typeof options>;
+
+export function schemeOf(chosen: MomentSolverOptions, setup: Setup): Scheme {
+  const { step, timeStep } = chosen;
+  return {
+    setup,
+    grid: coarsened(setup.grid, chosen.coarsen),
+    model: chosen.model.product,
+    limiter: step.limiter?.product,
+    flux: step.flux.product,
+    sources: step.source.map((source) => source.product),
+    time: step.time.product,
+    cfl: chosen.cfl,
+    localSteps: timeStep === 'auto' ? 'use' in chosen.until : timeStep === 'local',
+  };
+}
+
+function check(chosen: MomentSolverOptions, setup: Setup): Problem[] {
+  if (setup.grid.some(({ cells }) => cells % chosen.coarsen !== 0)) {
+    const message = `${chosen.coarsen} does not divide the domain's ${describeCells(setup.grid)}.`;
+    return [{ path: ['coarsen'], message }];
+  }
+  if (chosen.timeStep === 'local' && 'time' in chosen.until) {
+    const message = 'with local steps the cells share no clock. Use global, or run until steady.';
+    return [{ path: ['timeStep'], message }];
+  }
+  return checkScheme(schemeOf(chosen, setup));
+}
+
+export const momentSolver = new Definition(
+  'solver',
+  {
+    name: 'solver/moments',
+    summary: "Finite volumes for a moment model, starting from its input's last frame.",
+    options,
+  } as const,
+  (chosen: MomentSolverOptions): GraphStage => ({
+    check: (setup) => check(chosen, setup),
+    connect: (input, context) =>
+      input.pipe(
+        last(),
+        concatMap((start) =>
+          context.stream(() =>
+            march(schemeOf(chosen, context.setup), chosen.until, start, context),
+          ),
+        ),
+      ),
+  }),
+);

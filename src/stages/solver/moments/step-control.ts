@@ -1,0 +1,93 @@
+/**
+ * Chooses the time step and decides when to pause, as kernels, so that many steps run with no word
+ * from the host.
+ *
+ * A sweep learns the wave speeds while it takes the step. So a global step uses the speeds of the
+ * sweep before, and is taken again from the untouched buffer if they grew too much. The first sweep
+ * has dt = 0 and only measures.
+ */
+import { add, and, div, greater, less, min, mul, not } from '../../../kernels/expression.js';
+import { or, select, sub, type Scalar } from '../../../kernels/expression.js';
+import { traceKernel, type Kernel } from '../../../kernels/kernel.js';
+import type { Scheme } from './scheme.js';
+
+function numbered<const Name extends string>(names: Name[]): Record<Name, number> {
+  return Object.fromEntries(names.map((name, k) => [name, k])) as Record<Name, number>;
+}
+
+/** The host writes the first three. Every partition holds the same values. */
+export const CONTROL = numbered([
+  'pauseStep',
+  'pauseTime',
+  'endTime',
+  'step',
+  'time',
+  'dt',
+  'lastDt',
+  'current',
+  'running',
+  'failed',
+  'repairs',
+  'fallbacks',
+  'retakes',
+]);
+export type Control = Record<keyof typeof CONTROL, number>;
+export const CONTROL_SIZE = Object.keys(CONTROL).length;
+
+/**
+ * What one sweep found. `rate` is the largest Σ speed / spacing of any cell, and the rest are
+ * counts, so that combining tallies is exact in any order.
+ */
+export const TALLY = numbered(['rate', 'failures', 'repairs', 'fallbacks']);
+export const TALLY_SIZE = Object.keys(TALLY).length;
+
+/** Adds one partition's tally to the total. */
+export function combineKernel(): Kernel {
+  return traceKernel('combine', ['shared', 'shared'], (tally, total) => {
+    for (const k of Object.values(TALLY)) {
+      total.accumulate(k, k === TALLY.rate ? 'max' : 'sum', tally.load(k));
+    }
+  });
+}
+
+/** The Courant number beyond which a global step is taken again. */
+export function courantLimit(cfl: number): number {
+  return Math.max(1.02 * cfl, Math.min(1.25 * cfl, 1));
+}
+
+export function controlKernel({ cfl, localSteps }: Scheme): Kernel {
+  return traceKernel('control', ['shared', 'shared', 'shared'], (control, total, tally) => {
+    const get = (name: keyof Control): Scalar => control.load(CONTROL[name]);
+    const set = (name: keyof Control, value: Scalar): void => control.store(CONTROL[name], value);
+
+    const rate = total.load(TALLY.rate);
+    const stable = div(cfl, rate);
+    const dt = localSteps ? stable : get('dt');
+    const tooLong = localSteps ? false : greater(mul(dt, rate), courantLimit(cfl));
+    const broken = greater(total.load(TALLY.failures), 0);
+    const failed = or(and(broken, not(tooLong)), not(greater(stable, 0)));
+    const accepted = and(not(failed), not(tooLong), greater(dt, 0));
+    const ifAccepted = (value: Scalar): Scalar => select(accepted, value, 0);
+
+    const step = add(get('step'), ifAccepted(1));
+    const short = less(dt, sub(get('endTime'), get('time')));
+    const reached = select(short, add(get('time'), dt), get('endTime'));
+    const time = select(accepted, reached, get('time'));
+    const more = and(
+      less(step, get('pauseStep')),
+      less(time, min(get('pauseTime'), get('endTime'))),
+    );
+
+    set('step', step);
+    set('time', time);
+    set('dt', min(stable, sub(get('endTime'), time)));
+    set('lastDt', dt);
+    set('current', select(accepted, sub(1, get('current')), get('current')));
+    set('running', select(and(not(failed), or(more, not(accepted))), 1, 0));
+    set('failed', select(failed, 1, 0));
+    set('repairs', add(get('repairs'), ifAccepted(total.load(TALLY.repairs))));
+    set('fallbacks', add(get('fallbacks'), ifAccepted(total.load(TALLY.fallbacks))));
+    set('retakes', add(get('retakes'), select(tooLong, 1, 0)));
+    for (const k of Object.values(TALLY)) [total, tally].forEach((port) => port.store(k, 0));
+  });
+}

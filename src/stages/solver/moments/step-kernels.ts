@@ -1,0 +1,164 @@
+/** Traces a scheme's stages into the kernels of one finite-volume step. */
+import { messageOf } from '../../../errors.js';
+import { spacing } from '../../../grid/grid.js';
+import { abs, add, and, div, greater, isScalar } from '../../../kernels/expression.js';
+import { less, max, mul, select, type Scalar, type Vector } from '../../../kernels/expression.js';
+import { traceKernel, type ItemPort, type Kernel } from '../../../kernels/kernel.js';
+import { math } from '../../../kernels/math.js';
+import { isRealizable } from '../../../physics/model.js';
+import { isOdd } from '../../../physics/moments.js';
+import { AXES } from '../../../physics/tensor.js';
+import type { BoundaryInput } from '../../boundary/define.js';
+import { faceState } from '../../flux/define.js';
+import { reconstruct, type Limiter } from '../../limiter/define.js';
+import type { StepContext } from '../../step-context.js';
+import type { PackedVector } from './packed-vector.js';
+import type { GridDirection, Scheme } from './scheme.js';
+import { CONTROL, TALLY } from './step-control.js';
+
+/**
+ * A cell's rate may rise at once, but falls by at most this factor a step. Near the Junk subspace
+ * the speeds of single cells flicker by a factor of twenty, and raw local steps blow up.
+ */
+const RATE_MEMORY = 0.9995;
+
+/**
+ * Disturbances decay geometrically into the free stream. Below this they are set to zero, before
+ * their products become subnormal numbers, which are very slow on some processors.
+ */
+const NEGLIGIBLE = 1e-60;
+
+/** A cell holds `state` and, with local steps, its rate. A face holds `flux` and its wave speed. */
+export interface Tracing {
+  scheme: Scheme;
+  context: StepContext;
+  state: PackedVector;
+  flux: PackedVector;
+}
+
+function blaming<Result>(stage: string, formula: () => Result): Result {
+  try {
+    return formula();
+  } catch (cause) {
+    throw new Error(`${stage} cannot be compiled: ${messageOf(cause)}`, { cause });
+  }
+}
+
+/** Calls a stage's formula, which must give a whole state, and names the stage if it does not. */
+function stageResult(stage: string, { state }: Tracing, formula: () => Vector): Vector {
+  return blaming(stage, () => {
+    const result: unknown = formula();
+    if (Array.isArray(result) && result.length === state.length && result.every(isScalar)) {
+      return result;
+    }
+    throw new Error(`it must give ${state.length} values, one for each variable of the model.`);
+  });
+}
+
+/** Ports: inside, ghost. */
+export function ghostKernel(
+  tracing: Tracing,
+  name: string,
+  axis: GridDirection,
+  outward: BoundaryInput['outward'],
+): Kernel {
+  const { scheme, context, state } = tracing;
+  const boundary = scheme.setup.boundaries[name];
+  return traceKernel('ghost', ['item', 'item'], (from, to) => {
+    const inside = state.load(from);
+    const ghost = (): Vector =>
+      boundary === 'wraps' ? inside : boundary({ ...context, inside, axis, outward });
+    state.store(to, stageResult(`the boundary "${name}"`, tracing, ghost));
+  });
+}
+
+/** Ports: behind, centre, ahead, lower face, upper face, weight, tally. */
+export function reconstructKernel(tracing: Tracing, limiter: Limiter): Kernel {
+  const { scheme, state } = tracing;
+  return traceKernel(
+    'reconstruct',
+    ['item', 'item', 'item', 'item', 'item', 'item', 'shared'],
+    (behind, centre, ahead, lower, upper, weight, tally) => {
+      const cells = [behind, centre, ahead].map((port) => state.load(port));
+      const faces = blaming('the limiter', () => reconstruct(scheme.model, limiter, cells));
+      [lower, upper].forEach((port, side) => state.store(port, faces[side].W));
+      const fallbacks = faces.map(({ fellBack }) => select(fellBack, weight.load(0), 0));
+      tally.accumulate(TALLY.fallbacks, 'sum', add(...fallbacks));
+    },
+  );
+}
+
+/** Ports: left state, right state, face. */
+export function fluxKernel(tracing: Tracing, axis: GridDirection): Kernel {
+  const { scheme, context, state, flux } = tracing;
+  return traceKernel(`flux ${'xy'[axis]}`, ['item', 'item', 'item'], (lower, upper, face) => {
+    const [left, right] = [lower, upper].map((port) =>
+      faceState(scheme.model, state.load(port), axis),
+    );
+    face.store(flux.size, max(left.fastestWave, right.fastestWave));
+    const formula = (): Vector => scheme.flux({ ...context, left, right, axis });
+    flux.store(face, stageResult('the flux', tracing, formula));
+  });
+}
+
+/** dU/dt, and Σ speed / spacing, from the lower and upper face along each axis. */
+function balance(tracing: Tracing, faces: ItemPort[]): { change: Vector; rate: Scalar } {
+  const { scheme, context, flux } = tracing;
+  const axes = scheme.grid.map((extent, axis) => {
+    const [lower, upper] = faces.slice(2 * axis);
+    const width = spacing(extent) / context.units.length;
+    return {
+      change: math`(${flux.load(lower)} - ${flux.load(upper)}) / ${width}`,
+      rate: div(max(lower.load(flux.size), upper.load(flux.size)), width),
+    };
+  });
+  return axes.reduce((a, b) => ({
+    change: math`${a.change} + ${b.change}`,
+    rate: add(a.rate, b.rate),
+  }));
+}
+
+/** Ports: cell, next cell, weight, control, tally, then the lower and upper face of each axis. */
+export function updateKernel(tracing: Tracing): Kernel {
+  const { scheme, context, state } = tracing;
+  const { model } = scheme;
+  const facePorts = scheme.grid.flatMap(() => ['item', 'item'] as const);
+
+  return traceKernel(
+    'update',
+    ['item', 'item', 'item', 'shared', 'shared', ...facePorts],
+    (cell, next, weightPort, control, tally, ...faces) => {
+      const balanced = balance(tracing, faces);
+      const rate = scheme.localSteps
+        ? max(balanced.rate, mul(RATE_MEMORY, cell.load(state.size)))
+        : balanced.rate;
+      const dt = scheme.localSteps ? div(scheme.cfl, rate) : control.load(CONTROL.dt);
+
+      const transported = stageResult('the time scheme', tracing, () =>
+        scheme.time({ ...context, W: state.load(cell), rate: balanced.change, dt }),
+      );
+      const relaxed = scheme.sources.reduce(
+        (W, source) => stageResult('a source', tracing, () => source({ ...context, W, dt })),
+        transported,
+      );
+      const repair = model.repair?.(relaxed) ?? { state: relaxed, needed: false };
+      const valid = and(
+        isRealizable(model, repair.state),
+        less(abs(add(...repair.state)), Infinity),
+      );
+
+      const flushed = repair.state.map((value, k) =>
+        AXES.some((axis) => isOdd(model.variables[k], axis))
+          ? select(less(abs(value), NEGLIGIBLE), 0, value)
+          : value,
+      );
+      state.store(next, flushed);
+      if (scheme.localSteps) next.store(state.size, rate);
+
+      const weight = weightPort.load(0);
+      tally.accumulate(TALLY.rate, 'max', select(greater(weight, 0), rate, 0));
+      tally.accumulate(TALLY.failures, 'sum', select(valid, 0, weight));
+      tally.accumulate(TALLY.repairs, 'sum', select(repair.needed, weight, 0));
+    },
+  );
+}

@@ -1,0 +1,146 @@
+/**
+ * The launches that step again the cells whose stencil meets a wall, and overwrite the row sweep's
+ * result there. They use the same kernels on lists of cells, so a face that both sweeps compute
+ * gets the same flux to the bit, and each side of a thin wall gets ghost states of its own.
+ */
+import { EDGES } from '../../../grid/walls.js';
+import type { Launch } from '../../../kernels/machine.js';
+import { HALO, other, wrapped, type Band, type BufferIndex } from './band.js';
+import { SIDES, type Side } from './compile.js';
+import { listLaunch } from './launches.js';
+import { directionsOf, wallsOf, wraps, type GridDirection, type Scheme } from './scheme.js';
+
+/** A column and a row. The row is numbered on past a periodic edge, as halo rows are. */
+export type Cell = readonly [number, number];
+
+/** The cells of a band that are within the stencil's reach of a wall. */
+export function wallCells(band: Band): Cell[] {
+  const { scheme } = band.compiled;
+  const cells = new Map<string, Cell>();
+  for (const { normal, face, start, end } of wallsOf(scheme)) {
+    const count = scheme.grid[normal].cells;
+    for (let across = face - HALO; across < face + HALO; across++) {
+      if ((across < 0 || across >= count) && !wraps(scheme, normal)) continue;
+      for (let along = start; along < end; along++) {
+        const index = wrapped(across, count);
+        const cell: Cell = normal === 0 ? [index, along] : [along, index];
+        if (band.owns(cell[1])) cells.set(cell.join(), cell);
+      }
+    }
+  }
+  return [...cells.values()];
+}
+
+/** What lies on one side of a cell: another cell, or the name of a boundary. */
+function neighbours(
+  scheme: Scheme,
+): (cell: Cell, axis: GridDirection, side: Side) => Cell | string {
+  const walls = wallsOf(scheme);
+  return (cell, axis, side) => {
+    const [across, along] = [axis, 1 - axis].map((a) => wrapped(cell[a], scheme.grid[a].cells));
+    const face = across + side;
+    const wall = walls.find(
+      (w) => w.normal === axis && w.face === face && along >= w.start && along < w.end,
+    );
+    if (wall) return wall.name;
+    if (face % scheme.grid[axis].cells === 0 && !wraps(scheme, axis)) return EDGES[axis][side];
+    const step = side ? 1 : -1;
+    return axis === 0
+      ? [wrapped(cell[0] + step, scheme.grid[0].cells), cell[1]]
+      : [cell[0], cell[1] + step];
+  };
+}
+
+/** Hands out room for single records, several to a row. */
+function slots(band: Band, components: number): () => number {
+  let [next, end] = [0, 0];
+  return () => {
+    if (next === end) {
+      next = band.reserveRows(components);
+      end = next + band.columns;
+    }
+    return next++;
+  };
+}
+
+const PHASES = ['cell ghosts', 'reconstruction', 'face ghosts', 'fluxes', 'update'] as const;
+
+/** `one` and `zero` are the addresses of those two weights. */
+export function wallSweep(
+  band: Band,
+  cells: readonly Cell[],
+  from: BufferIndex,
+  { one, zero }: { one: number; zero: number },
+): Launch[] {
+  const { scheme, ids, state, flux } = band.compiled;
+  const beside = neighbours(scheme);
+  const [stateSlot, fluxSlot] = [slots(band, state.size), slots(band, flux.size + 1)];
+  const counted = new Set(cells.map((cell) => cell.join()));
+  const addressOf = (cell: Cell): number => band.cell(from, ...cell);
+
+  const work = PHASES.map(() => new Map<number, number[][]>());
+  function schedule(phase: (typeof PHASES)[number], kernel: number, item: number[]): void {
+    const lists = work[PHASES.indexOf(phase)];
+    if (!lists.has(kernel)) lists.set(kernel, []);
+    lists.get(kernel)?.push(item);
+  }
+  function ghost(phase: (typeof PHASES)[number], kernel: number, inside: number): number {
+    const slot = stateSlot();
+    schedule(phase, kernel, [inside, slot]);
+    return slot;
+  }
+
+  const reconstructed = new Map<string, number[]>();
+  function faceStates(cell: Cell, axis: GridDirection): number[] {
+    const centre = addressOf(cell);
+    if (ids.reconstruct === undefined) return [centre, centre];
+    let states = reconstructed.get(`${centre} ${axis}`);
+    if (!states) {
+      const [behind, ahead] = SIDES.map((side) => {
+        const neighbour = beside(cell, axis, side);
+        if (typeof neighbour !== 'string') return addressOf(neighbour);
+        return ghost('cell ghosts', ids.ghost(neighbour, axis, side), centre);
+      });
+      states = SIDES.map(stateSlot);
+      const weight = counted.has(cell.join()) ? one : zero;
+      const item = [behind, centre, ahead, ...states, weight, band.tally];
+      schedule('reconstruction', ids.reconstruct, item);
+      reconstructed.set(`${centre} ${axis}`, states);
+    }
+    return states;
+  }
+
+  const computed = new Map<string, number>();
+  function faceFlux(cell: Cell, axis: GridDirection, side: Side): number {
+    const inside = faceStates(cell, axis)[side];
+    const neighbour = beside(cell, axis, side);
+    const outside =
+      typeof neighbour === 'string'
+        ? ghost('face ghosts', ids.ghost(neighbour, axis, side), inside)
+        : faceStates(neighbour, axis)[1 - side];
+    const sides = side ? [inside, outside] : [outside, inside];
+    let slot = computed.get(`${sides.join()} ${axis}`);
+    if (slot === undefined) {
+      slot = fluxSlot();
+      schedule('fluxes', ids.flux[axis], [...sides, slot]);
+      computed.set(`${sides.join()} ${axis}`, slot);
+    }
+    return slot;
+  }
+
+  for (const cell of cells) {
+    const faces = directionsOf(scheme.grid).flatMap((axis) =>
+      SIDES.map((side) => faceFlux(cell, axis, side)),
+    );
+    const next = band.cell(other(from), ...cell);
+    schedule('update', ids.update, [
+      addressOf(cell),
+      next,
+      one,
+      band.control,
+      band.tally,
+      ...faces,
+    ]);
+  }
+  return work.flatMap((lists) => [...lists].map(([kernel, items]) => listLaunch(kernel, items)));
+}
