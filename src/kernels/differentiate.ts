@@ -35,6 +35,7 @@ export function differentiate(outputs: Vector, variable: Expression): Vector {
       case 'max':
         return select(less(a, b), d(b), d(a));
       case 'select':
+      case 'usually':
         return select(node.operands[0] as Condition, d(b), d(c));
       default:
         return 0;

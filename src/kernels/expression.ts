@@ -9,7 +9,7 @@ export class Expression<Type = number> {
   declare private readonly type: Type;
 
   constructor(
-    readonly operation: Operation | 'input',
+    readonly operation: Operation | 'input' | 'usually',
     readonly operands: readonly Operand[],
   ) {}
 
@@ -33,6 +33,17 @@ export function input(): Expression {
 
 export function inputs(count: number): Expression[] {
   return Array.from({ length: count }, input);
+}
+
+/** The inputs that these values depend on. */
+export function inputsOf(values: readonly Operand[]): Expression[] {
+  const nodes = new Set(values);
+  // A set's iterator also visits what is added to it on the way.
+  for (const node of nodes)
+    if (node instanceof Expression) node.operands.forEach((o) => nodes.add(o));
+  return [...nodes].filter(
+    (node): node is Expression => node instanceof Expression && node.operation === 'input',
+  );
 }
 
 export function isScalar(value: unknown): value is Scalar {
@@ -91,6 +102,15 @@ export function sub(a: Scalar, b: Scalar): Scalar {
   return apply('sub', a, b);
 }
 
+/** (x c) k = x (c k), for constants c and k. It is exact if k is a power of two. */
+function rescaled(product: Scalar, k: Scalar): Scalar | undefined {
+  if (typeof k !== 'number' || !Number.isInteger(Math.log2(Math.abs(k)))) return undefined;
+  if (!(product instanceof Expression) || product.operation !== 'mul') return undefined;
+  const [a, b] = product.operands as Vector;
+  if (typeof a === 'number') return mul(a * k, b);
+  return typeof b === 'number' ? mul(a, b * k) : undefined;
+}
+
 function mulPair(a: Scalar, b: Scalar): Scalar {
   if (symbolic(a, b)) {
     if (a === 0 || b === 0) return 0;
@@ -99,6 +119,8 @@ function mulPair(a: Scalar, b: Scalar): Scalar {
     const [minusA, minusB] = [negated(a), negated(b)];
     if (minusA !== undefined) return neg(mul(minusA, b));
     if (minusB !== undefined) return neg(mul(a, minusB));
+    const merged = rescaled(a, b) ?? rescaled(b, a);
+    if (merged !== undefined) return merged;
   }
   return apply('mul', a, b);
 }
@@ -164,4 +186,13 @@ export function not(condition: Condition): Condition {
 export function select(condition: Condition, a: Scalar, b: Scalar): Scalar {
   if (typeof condition === 'boolean') return condition ? a : b;
   return a === b ? a : new Expression('select', [condition, a, b]);
+}
+
+/**
+ * `select`, for a condition that nearly always holds. A backend may test it first, and then run code
+ * in which the choice is already made, so that the test and the formula share their terms.
+ */
+export function usually(condition: Condition, a: Scalar, b: Scalar): Scalar {
+  if (typeof condition === 'boolean' || a === b) return select(condition, a, b);
+  return new Expression('usually', [condition, a, b]);
 }

@@ -30,6 +30,8 @@ export interface Kernel {
   /** One for each output of the program. */
   effects: Effect[];
   program: Program;
+  /** A cheaper program. Its outputs are the same if the conditions that follow them all hold. */
+  shortcut?: Program;
 }
 
 export interface ItemPort {
@@ -76,7 +78,9 @@ export function traceKernel<const Kinds extends PortKind[]>(
     };
   });
   body(...(ports as Ports<Kinds>));
-  return { name, ports: kinds, loads, effects, program: flatten(symbols, values) };
+  const kernel = { name, ports: kinds, loads, effects, program: flatten(symbols, values) };
+  const shortcut = flatten(symbols, values, true);
+  return shortcut.outputs.length > values.length ? { ...kernel, shortcut } : kernel;
 }
 
 /** How far a component lies from its port's address. */

@@ -14,7 +14,16 @@ export interface Program {
   outputs: number[];
 }
 
-export function flatten(inputs: readonly Expression[], outputs: readonly Operand[]): Program {
+/**
+ * With `optimistic`, each `usually` takes its first branch, and the conditions that this assumed
+ * follow the outputs.
+ */
+export function flatten(
+  inputs: readonly Expression[],
+  outputs: readonly Operand[],
+  optimistic = false,
+): Program {
+  const assumed = new Set<number>();
   const instructions: Instruction[] = [];
   const positionOfText = new Map<string, number>();
   const positionOfNode = new Map<Operand, number>();
@@ -33,7 +42,11 @@ export function flatten(inputs: readonly Expression[], outputs: readonly Operand
     if (!(node instanceof Expression)) {
       throw new TypeError(`expected a number or a symbolic value, found ${String(node)}`);
     }
-    const { operation } = node;
+    if (node.operation === 'usually' && optimistic) {
+      assumed.add(visit(node.operands[0]));
+      return visit(node.operands[1]);
+    }
+    const operation = node.operation === 'usually' ? 'select' : node.operation;
     if (operation === 'input') {
       const index = inputs.indexOf(node as Expression);
       if (index < 0) throw new Error('a symbolic value was kept from an earlier call of a stage');
@@ -50,7 +63,11 @@ export function flatten(inputs: readonly Expression[], outputs: readonly Operand
     return position;
   }
 
-  return { outputs: outputs.map(visit), instructions };
+  return { outputs: [...outputs.map(visit), ...assumed], instructions };
+}
+
+export function isConstant(instruction: Instruction, value: number): boolean {
+  return instruction.operation === 'constant' && instruction.value === value;
 }
 
 /** How many arithmetic and logic operations the program performs. */

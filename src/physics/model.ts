@@ -24,6 +24,8 @@ export interface MomentModel {
   /** primitive(conserved(W) + change), and exactly W if the change is zero. */
   addConserved(W: Vector, change: Vector): Vector;
   flux(W: Vector, axis: Axis): Vector;
+  /** a × flux + b × conserved, if the model has a way that is cheaper than forming both. */
+  mixedFlux?(W: Vector, axis: Axis, a: Scalar, b: Scalar): Vector;
   waveSpeeds(W: Vector, axis: Axis): WaveSpeeds;
   /** In the order in which a failure should be reported. */
   constraints(W: Vector): Constraint[];
@@ -34,7 +36,8 @@ export interface MomentModel {
 }
 
 export function isRealizable(model: MomentModel, W: Vector): Condition {
-  return and(...model.constraints(W).map(({ value }) => greater(value, 0)));
+  const values = new Set(model.constraints(W).map(({ value }) => value));
+  return and(...[...values].map((value) => greater(value, 0)));
 }
 
 /** The state seen in a mirror normal to `axis`. */

@@ -78,12 +78,15 @@ export function maxwellian(rho: Scalar, u: Vector, p: Scalar): Moments {
 export function shift(moments: Moments, by: Vector): Moments {
   const { rho: m0, u: m1, P: m2, Q: m3, R: m4 } = moments;
   const first = math`${m1} + ${m0} * ${by}`;
-  const second = tensor((i, j) => math`${m2[i][j]} + ${by[i]} * ${first[j]} + ${by[j]} * ${m1[i]}`);
-  const speedSquared = dot(by, by);
-  const m2By = transform(m2, by);
-  const partial = math`${m3} + ${m2By}`;
-  const third = math`${partial} + ${m2By} + ${speedSquared} * ${m1} + ${by} * ${trace(second)}`;
-  const energy = math`${trace(m2)} + 2 * ${dot(by, m1)} + ${trace(second)}`;
-  const fourth = math`${m4} + 4 * ${dot(by, partial)} + ${speedSquared} * ${energy}`;
+  const both = math`${m1} + ${first}`;
+  const second = tensor((i, j) =>
+    i === j
+      ? math`${m2[i][i]} + ${by[i]} * ${both[i]}`
+      : math`${m2[i][j]} + ${by[i]} * ${first[j]} + ${by[j]} * ${m1[i]}`,
+  );
+  const traceGain = dot(by, both);
+  const bySquared = dot(by, by);
+  const third = math`${m3} + 2 * ${transform(m2, by)} + ${bySquared} * ${m1} + ${by} * (${trace(m2)} + ${traceGain})`;
+  const fourth = math`${m4} + 2 * ${dot(by, math`${m3} + ${third}`)} - ${bySquared} * ${traceGain}`;
   return { rho: m0, u: first, P: second, Q: third, R: fourth };
 }

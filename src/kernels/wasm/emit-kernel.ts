@@ -8,6 +8,7 @@
 import { offsetOf, type Access, type Kernel } from '../kernel.js';
 import type { Launch } from '../machine.js';
 import type { Operation } from '../operations.js';
+import { isConstant, type Instruction, type Program } from '../program.js';
 import { control, f64, f64x2, i32, I32, local, v128, V128 } from './encoding.js';
 import type { Code, WasmFunction } from './encoding.js';
 
@@ -40,7 +41,7 @@ export function emitKernel(
   pitch: number,
   constantAddress: (value: number) => number,
 ): Omit<WasmFunction, 'name'> {
-  const { ports, loads, effects, program } = kernel;
+  const { ports, loads, effects, program, shortcut } = kernel;
   const locals: number[] = [];
   const body: Code = [];
   const emit = (...parts: Code[]): void => parts.forEach((part) => body.push(...part));
@@ -72,27 +73,37 @@ export function emitKernel(
     return [local.get(pointers[port]), fetch(offset)];
   }
 
-  const registers: number[] = [];
-  const isZero = (position: number): boolean => {
-    const instruction = program.instructions[position];
-    return instruction.operation === 'constant' && instruction.value === 0;
-  };
-  function compute(position: number): Code[] {
-    const instruction = program.instructions[position];
-    if (instruction.operation === 'constant') return [constant(instruction.value)];
-    if (instruction.operation === 'input') return load(loads[instruction.index]);
-    const operands = instruction.operands.map(read);
-    if (instruction.operation !== 'select') return [...operands, opcodes[instruction.operation]];
-    const [condition, a, b] = operands;
-    if (isZero(instruction.operands[2])) return [a, condition, v128.and];
-    if (isZero(instruction.operands[1])) return [b, condition, v128.andNot];
-    return [a, b, condition, v128.bitselect];
-  }
-  function read(position: number): Code {
-    const instruction = program.instructions[position];
-    if (instruction.operation === 'constant') return constant(instruction.value);
-    registers[position] ??= define(V128, ...compute(position));
-    return local.get(registers[position]);
+  /** Gives the code that reads an instruction's value, after emitting whatever it needs. */
+  function reader({ instructions }: Program): (position: number) => Code {
+    const registers: number[] = [];
+    const is = (value: number, position: number): boolean =>
+      isConstant(instructions[position], value);
+
+    function compute(instruction: Exclude<Instruction, { operation: 'constant' }>): Code[] {
+      if (instruction.operation === 'input') return load(loads[instruction.index]);
+      const { operation, operands: positions } = instruction;
+      const operands = positions.map(read);
+      const two = operation === 'mul' ? positions.findIndex((position) => is(2, position)) : -1;
+      if (two >= 0) return [operands[1 - two], operands[1 - two], f64x2.add];
+      if (operation !== 'select') return [...operands, opcodes[operation]];
+      const [condition, a, b] = operands;
+      if (is(0, positions[2])) return [a, condition, v128.and];
+      if (is(0, positions[1])) return [b, condition, v128.andNot];
+      return [a, b, condition, v128.bitselect];
+    }
+    function read(position: number): Code {
+      const instruction = instructions[position];
+      if (instruction.operation === 'constant') return constant(instruction.value);
+      registers[position] ??= define(V128, ...compute(instruction));
+      return local.get(registers[position]);
+    }
+
+    // A port that is both read and written is read first.
+    instructions.forEach((instruction, position) => {
+      if (instruction.operation !== 'input') return;
+      if (effects.some(({ port }) => port === loads[instruction.index].port)) read(position);
+    });
+    return read;
   }
 
   const combine = { sum: f64x2.add, max: f64x2.pmax };
@@ -101,38 +112,46 @@ export function emitKernel(
     action === 'store' ? 0 : define(V128, constant(neutral[action])),
   );
 
-  emit(control.loop);
-  const laneIsUsed = define(
-    V128,
-    f64x2.const(0, 1),
-    local.get(remaining),
-    f64.fromI32,
-    f64x2.splat,
-    f64x2.lt,
-  );
-  // A port that is both read and written is read first.
-  program.instructions.forEach((instruction, position) => {
-    if (instruction.operation !== 'input') return;
-    if (effects.some(({ port }) => port === loads[instruction.index].port)) read(position);
-  });
-  effects.forEach((effect, k) => {
-    const value = read(program.outputs[k]);
-    const { action, port } = effect;
-    if (action !== 'store') {
-      emit(local.get(totals[k]), value);
+  function store({ outputs }: Program, read: (position: number) => Code): void {
+    effects.forEach((effect, k) => {
+      if (effect.action !== 'store') return;
+      const { port } = effect;
+      const [value, offset] = [read(outputs[k]), bytesTo(effect)];
+      if (scattered(port)) {
+        for (const lane of [0, 1]) emit(recorded(port, lane), value, v128.storeLane(offset, lane));
+      } else {
+        const put = ports[port] === 'item' ? v128.store(offset) : v128.storeLane(offset, 0);
+        emit(local.get(pointers[port]), value, put);
+      }
+    });
+  }
+
+  function accumulate({ instructions, outputs }: Program, read: (position: number) => Code): void {
+    let laneIsUsed: number | undefined;
+    effects.forEach(({ action }, k) => {
+      if (action === 'store' || isConstant(instructions[outputs[k]], neutral[action])) return;
+      const left = [local.get(remaining), f64.fromI32, f64x2.splat];
+      laneIsUsed ??= define(V128, f64x2.const(0, 1), ...left, f64x2.lt);
+      emit(local.get(totals[k]), read(outputs[k]));
       if (action === 'sum') emit(local.get(laneIsUsed), v128.and);
       else emit(constant(neutral[action]), local.get(laneIsUsed), v128.bitselect);
       emit(combine[action], local.set(totals[k]));
-    } else if (scattered(port)) {
-      for (const lane of [0, 1]) {
-        emit(recorded(port, lane), value, v128.storeLane(bytesTo(effect), lane));
-      }
-    } else {
-      const offset = bytesTo(effect);
-      const store = ports[port] === 'item' ? v128.store(offset) : v128.storeLane(offset, 0);
-      emit(local.get(pointers[port]), value, store);
-    }
-  });
+    });
+  }
+
+  emit(control.loop);
+  if (shortcut) {
+    const read = reader(shortcut);
+    const [first, ...others] = shortcut.outputs.slice(effects.length).map(read);
+    emit(first, ...others.flatMap((condition) => [condition, v128.and]), f64x2.allTrue, control.if);
+    store(shortcut, read);
+    accumulate(shortcut, read);
+    emit(control.else);
+  }
+  const read = reader(program);
+  store(program, read);
+  accumulate(program, read);
+  if (shortcut) emit(control.end);
   if (mode === 'list') advance(RECORD, 4 * LANES * ports.length);
   else pointers.forEach((pointer, port) => ports[port] === 'item' && advance(pointer, 8 * LANES));
   advance(remaining, -LANES);

@@ -26,6 +26,8 @@ export const local = {
 export const control = {
   loop: [0x03, 0x40],
   repeatIf: [0x0d, 0],
+  if: [0x04, 0x40],
+  else: [0x05],
   end: [0x0b],
 };
 
@@ -59,6 +61,7 @@ export const f64x2 = {
   splat: simd(0x14),
   lane: (lane: number): Code => [...simd(0x21), lane],
   lt: simd(0x49),
+  allTrue: simd(0xc3),
   abs: simd(0xec),
   neg: simd(0xed),
   sqrt: simd(0xef),

@@ -15,10 +15,10 @@ const REPAIR_MARGIN = 1e-6;
 export function fourteenMomentModel(sigmaLimit: number): MomentModel {
   return {
     ...fourteenMoments,
-    flux(W, axis) {
-      const { Qijk, Rij, Si } = closure14(unpackMoments(W), sigmaLimit);
-      return fourteenMoments.closedFlux(W, axis, { P: Qijk(axis), Q: Rij[axis], R: Si[axis] });
-    },
+    ...fourteenMoments.fluxes((moments, axis) => {
+      const { Qijk, Rij, Si } = closure14(moments, sigmaLimit);
+      return { P: Qijk(axis), Q: Rij[axis], R: Si[axis] };
+    }),
     /**
      * c² = 5.2 P_nn/ρ + 1.3² |A_nn| / (p σ²): the fastest wave at equilibrium, and the one that
      * diverges near the Junk subspace. It is a fit and no bound; docs/models.md has its record.

@@ -11,7 +11,7 @@ const tenMoments = hierarchy(10);
 
 export const gaussianModel: MomentModel = {
   ...tenMoments,
-  flux: (W, axis) => tenMoments.closedFlux(W, axis, { P: isotropic(0), Q: ZERO_VECTOR, R: 0 }),
+  ...tenMoments.fluxes(() => ({ P: isotropic(0), Q: ZERO_VECTOR, R: 0 })),
   /** The waves are u (four times), u ± √(P_nn/ρ) (twice each) and u ± √(3 P_nn/ρ). */
   waveSpeeds(W, axis) {
     const { rho, u, P } = unpackMoments(W);

@@ -1,5 +1,5 @@
 /** What the models that carry the first `count` of the fourteen moments have in common. */
-import { div, neg, type Vector } from '../../kernels/expression.js';
+import { div, neg, type Scalar, type Vector } from '../../kernels/expression.js';
 import { math } from '../../kernels/math.js';
 import type { MomentModel } from '../model.js';
 import { MOMENT_COUNT, MOMENT_VARIABLES, packMoments, shift, unpackMoments } from '../moments.js';
@@ -12,8 +12,13 @@ export type ClosingMoments = Pick<Moments, 'P' | 'Q' | 'R'>;
 type Shared = 'variables' | 'conserved' | 'primitive' | 'addConserved' | 'fromMoments';
 
 export interface Hierarchy extends Pick<MomentModel, Shared> {
-  closedFlux(W: Vector, axis: Axis, closing: ClosingMoments): Vector;
+  fluxes(
+    closing: (moments: Moments, axis: Axis) => ClosingMoments,
+  ): Pick<MomentModel, 'flux' | 'mixedFlux'>;
 }
+
+/** Where P, Q and R begin among the fourteen moments. */
+const ORDER_STARTS = [4, 10, 13];
 
 export function hierarchy(count: number): Hierarchy {
   const pack = (moments: Moments): Vector => packMoments(moments).slice(0, count);
@@ -24,7 +29,15 @@ export function hierarchy(count: number): Hierarchy {
 
   function primitive(U: Vector): Vector {
     const u = math`${velocity(U)} * ${div(1, U[0])}`;
-    return withVelocity(shifted(U, u.map(neg)), u);
+    // Each moment is its central part plus terms in those of lower order, so solve upwards.
+    const known = ORDER_STARTS.reduce<Vector>(
+      (lower, start, order) => {
+        const rest = math`${U} - ${shifted(lower, u)}`;
+        return [...lower, ...rest.slice(start, ORDER_STARTS[order + 1])];
+      },
+      [U[0], ...ZERO_VECTOR],
+    );
+    return withVelocity(known, u);
   }
 
   return {
@@ -38,10 +51,15 @@ export function hierarchy(count: number): Hierarchy {
       const moved = primitive(math`${central(W)} + ${shifted(change, u.map(neg))}`);
       return withVelocity(moved, math`${u} + ${velocity(moved)}`);
     },
-    closedFlux(W, axis, closing) {
-      const moments = unpackMoments(W);
-      const thermal = pack({ rho: 0, u: moments.P[axis], ...closing });
-      return shifted(math`${moments.u[axis]} * ${central(W)} + ${thermal}`, moments.u);
+    fluxes(closing) {
+      // The flux is u_n U plus the thermal flux, and both are shifts by u.
+      function mixedFlux(W: Vector, axis: Axis, a: Scalar, b: Scalar): Vector {
+        const moments = unpackMoments(W);
+        const thermal = pack({ rho: 0, u: moments.P[axis], ...closing(moments, axis) });
+        const carried = math`${a} * ${moments.u[axis]} + ${b}`;
+        return shifted(math`${carried} * ${central(W)} + ${a} * ${thermal}`, moments.u);
+      }
+      return { mixedFlux, flux: (W, axis) => mixedFlux(W, axis, 1, 0) };
     },
     fromMoments: pack,
   };

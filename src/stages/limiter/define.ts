@@ -1,4 +1,4 @@
-import { add, not, select, sub } from '../../kernels/expression.js';
+import { add, div, sub, usually } from '../../kernels/expression.js';
 import type { Condition, Scalar, Vector } from '../../kernels/expression.js';
 import { math } from '../../kernels/math.js';
 import { isRealizable, type MomentModel } from '../../physics/model.js';
@@ -17,24 +17,23 @@ export type Limiter = (input: LimiterInput) => Scalar;
 /** A limiter: the change of one primitive variable across a cell. */
 export const defineLimiter = formulaDefiner<'limiter', LimiterInput, Scalar>('limiter');
 
-export interface Reconstructed {
-  W: Vector;
-  /** The MUSCL state was not realizable, so W is the cell's own. */
-  fellBack: Condition;
-}
-
 /** The states on a cell's lower and upper face, from it and its two neighbours. */
 export function reconstruct(
-  model: MomentModel,
   limiter: Limiter,
   [behind, centre, ahead]: readonly Vector[],
-): [lower: Reconstructed, upper: Reconstructed] {
+): [lower: Vector, upper: Vector] {
   const [below, above] = [math`${centre} - ${behind}`, math`${ahead} - ${centre}`];
-  const face = (towards: typeof sub, near: Vector, far: Vector): Reconstructed => {
-    const offset = math`${centre.map((_, k) => limiter({ near: near[k], far: far[k] }))} / 2`;
-    const moved = (by: Vector): Vector => centre.map((value, k) => towards(value, by[k]));
-    const realizable = isRealizable(model, moved(offset));
-    return { W: moved(offset.map((d) => select(realizable, d, 0))), fellBack: not(realizable) };
-  };
+  const face = (towards: typeof sub, near: Vector, far: Vector): Vector =>
+    centre.map((value, k) => towards(value, div(limiter({ near: near[k], far: far[k] }), 2)));
   return [face(sub, below, above), face(add, above, below)];
+}
+
+/** The realizability guard: a face state that no gas can have is replaced by its cell's. */
+export function guard(
+  model: MomentModel,
+  face: Vector,
+  cell: Vector,
+): { W: Vector; realizable: Condition } {
+  const realizable = isRealizable(model, face);
+  return { W: face.map((value, k) => usually(realizable, value, cell[k])), realizable };
 }

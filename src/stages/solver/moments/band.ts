@@ -20,7 +20,9 @@ const LINE = 8;
 /** The state is in buffer 0 or 1, and each step writes the other. */
 export type BufferIndex = 0 | 1;
 export const BUFFERS: readonly BufferIndex[] = [0, 1];
-export const other = (buffer: BufferIndex): BufferIndex => (buffer ? 0 : 1);
+
+/** The other buffer, or the other side. */
+export const other = (index: 0 | 1): 0 | 1 => (index ? 0 : 1);
 
 export class Band {
   readonly columns: number;

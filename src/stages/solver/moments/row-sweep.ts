@@ -29,6 +29,11 @@ export function rowSweep(band: Band): (from: BufferIndex) => Launch[] {
 
   return (from) => {
     const cell = (column: number, row: number): number => band.cell(from, column, row);
+    const faceSide = (onFace: number, column: number, row: number): number[] => [
+      onFace,
+      cell(column, row),
+      band.weight(column, row),
+    ];
 
     function ghostColumns(side: Side): Launch {
       const depths = wrapsX ? Array.from({ length: HALO }, (_, k) => k + 1) : [1];
@@ -51,12 +56,14 @@ export function rowSweep(band: Band): (from: BufferIndex) => Launch[] {
     }
 
     function fluxesAlongX(row: number): Launch[] {
-      const fluxes = (lower: number, upper: number): Launch =>
-        rowLaunch(ids.flux[0], columns + 1, upper - 1, lower, xFluxes);
+      const fluxes = (lower: number, upper: number): Launch => {
+        const [left, right] = [faceSide(upper - 1, -1, row), faceSide(lower, 0, row)];
+        return rowLaunch(ids.flux[0], columns + 1, xFluxes, tally, ...left, ...right);
+      };
       if (ids.reconstruct === undefined) return [fluxes(cell(0, row), cell(0, row))];
       const start = wrapsX ? -1 : 0;
       const stencil = [-1, 0, 1].map((offset) => cell(start + offset, row));
-      const outputs = [...xStates.map((states) => states + start), band.weight(start, row), tally];
+      const outputs = xStates.map((states) => states + start);
       const ghostStates = (side: Side): Launch => {
         const column = lastColumn[side];
         const item = [xStates[side] + column, xStates[1 - side] + column + outward[side]];
@@ -75,17 +82,17 @@ export function rowSweep(band: Band): (from: BufferIndex) => Launch[] {
     function statesAlongY(row: number): Launch[] {
       if (ids.reconstruct === undefined || !band.exists(row)) return [];
       const stencil = [-1, 0, 1].map((offset) => cell(0, row + offset));
-      const outputs = [yLower(row), yUpper(row), band.weight(0, row), tally];
-      return [rowLaunch(ids.reconstruct, columns, ...stencil, ...outputs)];
+      return [rowLaunch(ids.reconstruct, columns, ...stencil, yLower(row), yUpper(row))];
     }
 
     function fluxesBelow(row: number): Launch[] {
       const sides = [yUpper(row - 1), yLower(row)];
+      const ports = SIDES.flatMap((side) => faceSide(sides[side], 0, row - 1 + side));
       const missing = SIDES.filter((side) => scheme.limiter && !band.exists(row - 1 + side));
       return [
         ...statesAlongY(row),
         ...missing.map((side) => rowLaunch(edge(1, side), columns, sides[1 - side], sides[side])),
-        rowLaunch(ids.flux[1], columns, ...sides, yFluxes[row & 1]),
+        rowLaunch(ids.flux[1], columns, yFluxes[row & 1], tally, ...ports),
       ];
     }
 

@@ -2,15 +2,24 @@
 import { messageOf } from '../../../errors.js';
 import { spacing } from '../../../grid/grid.js';
 import { abs, add, and, div, greater, isScalar } from '../../../kernels/expression.js';
-import { less, max, mul, select, type Scalar, type Vector } from '../../../kernels/expression.js';
+import {
+  less,
+  max,
+  mul,
+  select,
+  usually,
+  type Scalar,
+  type Vector,
+} from '../../../kernels/expression.js';
 import { traceKernel, type ItemPort, type Kernel } from '../../../kernels/kernel.js';
 import { math } from '../../../kernels/math.js';
 import { isRealizable } from '../../../physics/model.js';
 import { isOdd } from '../../../physics/moments.js';
 import { AXES } from '../../../physics/tensor.js';
 import type { BoundaryInput } from '../../boundary/define.js';
-import { faceState } from '../../flux/define.js';
-import { reconstruct, type Limiter } from '../../limiter/define.js';
+import { faceState, type Flux } from '../../flux/define.js';
+import { fusedFlux } from '../../flux/fuse.js';
+import { guard, reconstruct, type Limiter } from '../../limiter/define.js';
 import type { StepContext } from '../../step-context.js';
 import type { PackedVector } from './packed-vector.js';
 import type { GridDirection, Scheme } from './scheme.js';
@@ -27,6 +36,9 @@ const RATE_MEMORY = 0.9995;
  * their products become subnormal numbers, which are very slow on some processors.
  */
 const NEGLIGIBLE = 1e-60;
+
+/** Faces store twice the flux, which cancels the halving that most fluxes end with. */
+const FLUX_SCALE = 2;
 
 /** A cell holds `state` and, with local steps, its rate. A face holds `flux` and its wave speed. */
 export interface Tracing {
@@ -72,50 +84,50 @@ export function ghostKernel(
   });
 }
 
-/** Ports: behind, centre, ahead, lower face, upper face, weight, tally. */
-export function reconstructKernel(tracing: Tracing, limiter: Limiter): Kernel {
-  const { scheme, state } = tracing;
-  return traceKernel(
-    'reconstruct',
-    ['item', 'item', 'item', 'item', 'item', 'item', 'shared'],
-    (behind, centre, ahead, lower, upper, weight, tally) => {
-      const cells = [behind, centre, ahead].map((port) => state.load(port));
-      const faces = blaming('the limiter', () => reconstruct(scheme.model, limiter, cells));
-      [lower, upper].forEach((port, side) => state.store(port, faces[side].W));
-      const fallbacks = faces.map(({ fellBack }) => select(fellBack, weight.load(0), 0));
-      tally.accumulate(TALLY.fallbacks, 'sum', add(...fallbacks));
-    },
-  );
+/** Ports: behind, centre, ahead, lower face state, upper face state. */
+export function reconstructKernel({ state }: Tracing, limiter: Limiter): Kernel {
+  return traceKernel('reconstruct', ['item', 'item', 'item', 'item', 'item'], (...ports) => {
+    const cells = ports.slice(0, 3).map((port) => state.load(port));
+    const faces = blaming('the limiter', () => reconstruct(limiter, cells));
+    ports.slice(3).forEach((port, side) => state.store(port, faces[side]));
+  });
 }
 
-/** Ports: left state, right state, face. */
+/** Ports: face, tally, then for the left and for the right: face state, cell, the cell's weight. */
 export function fluxKernel(tracing: Tracing, axis: GridDirection): Kernel {
   const { scheme, context, state, flux } = tracing;
-  return traceKernel(`flux ${'xy'[axis]}`, ['item', 'item', 'item'], (lower, upper, face) => {
-    const [left, right] = [lower, upper].map((port) =>
-      faceState(scheme.model, state.load(port), axis),
-    );
-    face.store(flux.size, max(left.fastestWave, right.fastestWave));
-    const formula = (): Vector => scheme.flux({ ...context, left, right, axis });
-    flux.store(face, stageResult('the flux', tracing, formula));
-  });
+  const side = ['item', 'item', 'item'] as const;
+  return traceKernel(
+    `flux ${'xy'[axis]}`,
+    ['item', 'shared', ...side, ...side],
+    (face, tally, ...sides) => {
+      const [left, right] = [sides.slice(0, 3), sides.slice(3)].map(([onFace, cell, weight]) => {
+        if (!scheme.limiter) return faceState(scheme.model, state.load(cell), axis);
+        const { W, realizable } = guard(scheme.model, state.load(onFace), state.load(cell));
+        tally.accumulate(TALLY.fallbacks, 'sum', usually(realizable, 0, weight.load(0)));
+        return faceState(scheme.model, W, axis);
+      });
+      face.store(flux.size, max(left.fastestWave, right.fastestWave));
+      const scaled: Flux = (input) =>
+        math`${FLUX_SCALE} * ${stageResult('the flux', tracing, () => scheme.flux(input))}`;
+      flux.store(face, fusedFlux(scaled, { ...context, left, right, axis }));
+    },
+  );
 }
 
 /** dU/dt, and Σ speed / spacing, from the lower and upper face along each axis. */
 function balance(tracing: Tracing, faces: ItemPort[]): { change: Vector; rate: Scalar } {
   const { scheme, context, flux } = tracing;
-  const axes = scheme.grid.map((extent, axis) => {
+  // Measured in cell widths along x, so that square cells need no factor along y.
+  const sizes = scheme.grid.map((axis) => spacing(axis) / context.units.length);
+  const [width] = sizes;
+  let [net, speeds]: [Vector, Scalar] = [flux.load(faces[0]).map(() => 0), 0];
+  sizes.forEach((size, axis) => {
     const [lower, upper] = faces.slice(2 * axis);
-    const width = spacing(extent) / context.units.length;
-    return {
-      change: math`(${flux.load(lower)} - ${flux.load(upper)}) / ${width}`,
-      rate: div(max(lower.load(flux.size), upper.load(flux.size)), width),
-    };
+    net = math`${net} + (${flux.load(lower)} - ${flux.load(upper)}) * ${width / size}`;
+    speeds = math`${speeds} + max(${lower.load(flux.size)}, ${upper.load(flux.size)}) * ${width / size}`;
   });
-  return axes.reduce((a, b) => ({
-    change: math`${a.change} + ${b.change}`,
-    rate: add(a.rate, b.rate),
-  }));
+  return { change: math`${net} / ${FLUX_SCALE * width}`, rate: div(speeds, width) };
 }
 
 /** Ports: cell, next cell, weight, control, tally, then the lower and upper face of each axis. */

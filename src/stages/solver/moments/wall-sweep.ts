@@ -64,6 +64,7 @@ function slots(band: Band, components: number): () => number {
 }
 
 const PHASES = ['cell ghosts', 'reconstruction', 'face ghosts', 'fluxes', 'update'] as const;
+type Phase = (typeof PHASES)[number];
 
 /** `one` and `zero` are the addresses of those two weights. */
 export function wallSweep(
@@ -79,53 +80,66 @@ export function wallSweep(
   const addressOf = (cell: Cell): number => band.cell(from, ...cell);
 
   const work = PHASES.map(() => new Map<number, number[][]>());
-  function schedule(phase: (typeof PHASES)[number], kernel: number, item: number[]): void {
+  function schedule(phase: Phase, kernel: number, item: number[]): void {
     const lists = work[PHASES.indexOf(phase)];
     if (!lists.has(kernel)) lists.set(kernel, []);
     lists.get(kernel)?.push(item);
   }
-  function ghost(phase: (typeof PHASES)[number], kernel: number, inside: number): number {
-    const slot = stateSlot();
-    schedule(phase, kernel, [inside, slot]);
-    return slot;
+
+  // Neighbours share ghosts, face states and fluxes, and each is computed and counted once.
+  const made = new Map<string, number[]>();
+  function once(kernel: number, given: number[], make: () => number[]): number[] {
+    const key = `${kernel}: ${given.join()}`;
+    if (!made.has(key)) made.set(key, make());
+    return made.get(key) as number[];
   }
 
-  const reconstructed = new Map<string, number[]>();
-  function faceStates(cell: Cell, axis: GridDirection): number[] {
-    const centre = addressOf(cell);
-    if (ids.reconstruct === undefined) return [centre, centre];
-    let states = reconstructed.get(`${centre} ${axis}`);
-    if (!states) {
-      const [behind, ahead] = SIDES.map((side) => {
-        const neighbour = beside(cell, axis, side);
-        if (typeof neighbour !== 'string') return addressOf(neighbour);
-        return ghost('cell ghosts', ids.ghost(neighbour, axis, side), centre);
-      });
-      states = SIDES.map(stateSlot);
-      const weight = counted.has(cell.join()) ? one : zero;
-      const item = [behind, centre, ahead, ...states, weight, band.tally];
-      schedule('reconstruction', ids.reconstruct, item);
-      reconstructed.set(`${centre} ${axis}`, states);
-    }
-    return states;
+  function ghost(phase: Phase, kernel: number, inside: number): number {
+    return once(kernel, [inside], () => {
+      const slot = stateSlot();
+      schedule(phase, kernel, [inside, slot]);
+      return [slot];
+    })[0];
   }
 
-  const computed = new Map<string, number>();
+  /** The address of the next cell on that side, or of its ghost. */
+  function nextCell(cell: Cell, axis: GridDirection, side: Side): number {
+    const neighbour = beside(cell, axis, side);
+    if (typeof neighbour !== 'string') return addressOf(neighbour);
+    return ghost('cell ghosts', ids.ghost(neighbour, axis, side), addressOf(cell));
+  }
+
+  /** A cell's ports in the flux kernel of the face on that side of it. */
+  function faceSide(cell: Cell, axis: GridDirection, side: Side): number[] {
+    const { reconstruct } = ids;
+    const [centre, weight] = [addressOf(cell), counted.has(cell.join()) ? one : zero];
+    if (reconstruct === undefined) return [centre, centre, weight];
+    const stencil = [nextCell(cell, axis, 0), centre, nextCell(cell, axis, 1)];
+    const states = once(reconstruct, stencil, () => {
+      const slots = SIDES.map(stateSlot);
+      schedule('reconstruction', reconstruct, [...stencil, ...slots]);
+      return slots;
+    });
+    return [states[side], centre, weight];
+  }
+
   function faceFlux(cell: Cell, axis: GridDirection, side: Side): number {
-    const inside = faceStates(cell, axis)[side];
+    const inside = faceSide(cell, axis, side);
     const neighbour = beside(cell, axis, side);
     const outside =
       typeof neighbour === 'string'
-        ? ghost('face ghosts', ids.ghost(neighbour, axis, side), inside)
-        : faceStates(neighbour, axis)[1 - side];
-    const sides = side ? [inside, outside] : [outside, inside];
-    let slot = computed.get(`${sides.join()} ${axis}`);
-    if (slot === undefined) {
-      slot = fluxSlot();
-      schedule('fluxes', ids.flux[axis], [...sides, slot]);
-      computed.set(`${sides.join()} ${axis}`, slot);
-    }
-    return slot;
+        ? [
+            ghost('face ghosts', ids.ghost(neighbour, axis, side), inside[0]),
+            nextCell(cell, axis, side),
+            zero,
+          ]
+        : faceSide(neighbour, axis, other(side));
+    const sides = side ? [...inside, ...outside] : [...outside, ...inside];
+    return once(ids.flux[axis], sides, () => {
+      const slot = fluxSlot();
+      schedule('fluxes', ids.flux[axis], [slot, band.tally, ...sides]);
+      return [slot];
+    })[0];
   }
 
   for (const cell of cells) {
