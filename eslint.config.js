@@ -3,7 +3,17 @@ import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
 
 /** Imports point one way: a layer may use only those after it. */
-const layers = ['cli', 'pipeline', 'stages', 'io', 'schemas', 'grid', 'physics', 'kernels'];
+const layers = [
+  'cli',
+  'bench',
+  'pipeline',
+  'stages',
+  'io',
+  'schemas',
+  'grid',
+  'physics',
+  'kernels',
+];
 
 export default defineConfig(
   { ignores: ['dist', 'out'] },

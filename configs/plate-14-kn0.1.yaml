@@ -1,9 +1,9 @@
 # Mach 10 argon past a flat plate 1 m long at Kn = 0.1, with 14 moments.
-# Half of the domain is solved, at 40 cells a metre.
+# Half of the domain is solved, at 20 cells a metre. For 40: --set "domain.cells=[240,120]"
 gas: { mass: 6.6337e-26, crossSection: 1.0e-19 }
 states:
   freestream: { density: 4.69e-6, temperature: 300, mach: 10 }
-domain: { x: [-3, 3], y: [0, 3], cells: [240, 120] }
+domain: { x: [-3, 3], y: [0, 3], cells: [120, 60] }
 bodies:
   plate: { shape: segment, from: [0, 0], to: [0, 0.5] }
 boundaries:

@@ -35,6 +35,7 @@ export const interval = spelled<Interval, Interval>((value) => {
 const steady = z.strictObject({
   use: z.literal('steady'),
   tolerance: positive.max(0.1).default(1e-4),
+  maxFluctuation: z.number().min(0).max(1).default(0.05),
   maxSteps: count.default(100_000),
 });
 

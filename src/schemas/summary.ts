@@ -12,6 +12,7 @@ export interface SolverSummary {
   retakenSteps: number;
   residual: number | null;
   drift: number | null;
+  fluctuation: number | null;
   cells: number[];
   partitions: number;
   bytesPerCell: number;

@@ -7,7 +7,7 @@
 import { rowCount } from '../../../grid/grid.js';
 import { MAX_OVERRUN } from '../../../kernels/machine.js';
 import type { CompiledScheme } from './compile.js';
-import { MEASURE_SIZE } from './measure-kernels.js';
+import { measureSize } from './measure-kernels.js';
 import { wraps } from './scheme.js';
 import { CONTROL_SIZE, TALLY_SIZE } from './step-control.js';
 
@@ -69,7 +69,7 @@ export class Band {
     this.tally = this.reserve(TALLY_SIZE);
     this.total = this.reserve(TALLY_SIZE);
     this.tallies = this.reserve(TALLY_SIZE * bandCount);
-    this.measures = this.reserve(MEASURE_SIZE * this.rows.length);
+    this.measures = this.reserve(measureSize(compiled) * this.rows.length);
     this.cells = BUFFERS.map(() => this.reserve(stored * this.rowLength));
     this.anchors = this.reserveRows(this.rows.length * state.size);
     this.weights = this.reserveRows(stored);

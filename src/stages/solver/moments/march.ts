@@ -37,7 +37,7 @@ class March {
     private readonly context: StageContext,
   ) {
     this.cells = cellCount(solve.compiled.scheme.grid);
-    this.steady = 'use' in until ? new SteadyTest(until.tolerance, crossingTime) : undefined;
+    this.steady = 'use' in until ? new SteadyTest(until, crossingTime) : undefined;
     this.endStep = 'use' in until ? until.maxSteps : 'steps' in until ? until.steps : Infinity;
     this.endTime = 'time' in until ? until.time : Infinity;
   }
@@ -66,8 +66,9 @@ class March {
     const { sinceLastStep, sinceAnchor, dt } = await solve.measure();
     const { localSteps } = solve.compiled.scheme;
     const interval = localSteps ? (solve.step - checked.step) * dt : solve.time - checked.time;
-    this.residual = (sinceLastStep * this.crossingTime) / dt;
-    if (this.steady?.check(interval, sinceAnchor)) await solve.anchor();
+    const pace = sinceLastStep.map((change) => change / dt);
+    this.residual = Math.max(...pace) * this.crossingTime;
+    if (this.steady?.check({ interval, distance: sinceAnchor, pace })) await solve.anchor();
     this.checked = { step: solve.step, time: solve.time };
   }
 
@@ -88,7 +89,6 @@ class March {
 
   get summary(): SolverSummary {
     const { step, time, control, planned, compiled } = this.solve;
-    const reals = planned.reduce((total, { plan }) => total + plan.machine.size, 0);
     return {
       status: this.status,
       steps: step,
@@ -99,10 +99,11 @@ class March {
       firstOrderFallbacks: control.fallbacks,
       retakenSteps: control.retakes,
       residual: this.residual ?? null,
-      drift: this.progress?.drift ?? null,
+      drift: this.steady?.drift ?? null,
+      fluctuation: this.steady?.fluctuation ?? null,
       cells: compiled.scheme.grid.map((axis) => axis.cells),
       partitions: planned.length,
-      bytesPerCell: Math.round((8 * reals) / this.cells),
+      bytesPerCell: this.solve.bytesPerCell,
       seconds: this.seconds,
       cellUpdatesPerSecond: this.rate,
     };
@@ -163,9 +164,10 @@ export async function* march(
 
   const { steps, time, converged, drift } = run.summary;
   if ('use' in until && !converged) {
+    const moving =
+      drift === null ? 'which is too few to judge' : `with a drift of ${drift.toExponential(1)}`;
     context.warn(
-      `not steady after ${steps} steps: the drift is ${drift?.toExponential(1)} and the tolerance ` +
-        `${until.tolerance.toExponential()}. Its output is the last state. Raise until.maxSteps to go on.`,
+      `not steady after ${steps} steps, ${moving}. Its output is the last state. Raise until.maxSteps to go further.`,
     );
   }
   yield { step: steps, time, final: true, grid, fields: handleTo(result), progress: run.progress };

@@ -5,7 +5,7 @@ import type { PartitionPlan, Sweep } from '../../../schemas/messages.js';
 import { Band, BUFFERS, other, wrapped, type BufferIndex } from './band.js';
 import type { CompiledScheme } from './compile.js';
 import { rowLaunch } from './launches.js';
-import { MEASURE_SIZE } from './measure-kernels.js';
+import { measureSize } from './measure-kernels.js';
 import { rowSweep } from './row-sweep.js';
 import { CONTROL, TALLY_SIZE } from './step-control.js';
 import { wallCells, wallSweep } from './wall-sweep.js';
@@ -55,7 +55,7 @@ function routinesOf(
     ];
     // One sum a row: the host adds them in order, so the total is the same for any partitioning.
     routines[routineName('measure', buffer)] = rows.map((row, k) => {
-      const sums = band.measures + k * MEASURE_SIZE;
+      const sums = band.measures + k * measureSize(band.compiled);
       return rowLaunch(ids.measure, columns, now(row), before(row), band.anchor(row), sums);
     });
     routines[routineName('anchor', buffer)] = rows.map((row) =>

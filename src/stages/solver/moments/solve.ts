@@ -8,15 +8,15 @@ import type { Partition, PartitionGroup, PartitionHost } from '../../partitions.
 import { other, wrapped, type Band, type BufferIndex } from './band.js';
 import { compileScheme, type CompiledScheme } from './compile.js';
 import { diagnose } from './diagnosis.js';
-import { MEASURE, MEASURE_SIZE } from './measure-kernels.js';
+import { measureSize } from './measure-kernels.js';
 import { planBands, routineName, type PlannedBand } from './plan.js';
 import { variableUnits, type Scheme } from './scheme.js';
 import { CONTROL, CONTROL_SIZE, type Control } from './step-control.js';
 
 export interface Measures {
-  /** The mean distance of a cell from its state one step ago, and from its state at the anchor. */
-  sinceLastStep: number;
-  sinceAnchor: number;
+  /** For each carried variable, its mean relative change since a step ago, and since the anchor. */
+  sinceLastStep: number[];
+  sinceAnchor: number[];
   /** In seconds. With local steps it is the harmonic mean, in which the slowest cells count most. */
   dt: number;
 }
@@ -80,6 +80,11 @@ export class Solve {
     return this.control.time * this.units.time;
   }
 
+  get bytesPerCell(): number {
+    const reals = this.planned.reduce((total, { plan }) => total + plan.machine.size, 0);
+    return Math.round((8 * reals) / cellCount(this.scheme.grid));
+  }
+
   /** Takes at least one step, and pauses at the first of these. Only `endTime` shortens a step. */
   async advance(pause: { step: number; time: number }, endTime = Infinity): Promise<void> {
     const limits = Float64Array.of(
@@ -101,8 +106,9 @@ export class Solve {
   }
 
   async measure(): Promise<Measures> {
+    const size = measureSize(this.compiled);
     const perBand = await this.each(async (partition, { band }) => {
-      const length = band.rows.length * MEASURE_SIZE;
+      const length = band.rows.length * size;
       const [, , sums] = await Promise.all([
         partition.write(band.measures, new Float64Array(length)),
         partition.run(routineName('measure', this.current)),
@@ -110,14 +116,13 @@ export class Solve {
       ]);
       return [...sums];
     });
-    const sums = perBand.flat();
-    const mean = (measure: number): number =>
-      sums.reduce((total, sum, k) => (k % MEASURE_SIZE === measure ? total + sum : total), 0) /
-      cellCount(this.scheme.grid);
-    const dt = this.scheme.localSteps ? this.scheme.cfl / mean(MEASURE.rate) : this.control.lastDt;
+    const means = new Array<number>(size).fill(0);
+    perBand.flat().forEach((sum, k) => (means[k % size] += sum / cellCount(this.scheme.grid)));
+    const variables = this.compiled.state.size;
+    const dt = this.scheme.localSteps ? this.scheme.cfl / means[size - 1] : this.control.lastDt;
     return {
-      sinceLastStep: mean(MEASURE.sinceLastStep),
-      sinceAnchor: mean(MEASURE.sinceAnchor),
+      sinceLastStep: means.slice(0, variables),
+      sinceAnchor: means.slice(variables, 2 * variables),
       dt: dt * this.units.time,
     };
   }
