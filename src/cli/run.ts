@@ -21,7 +21,7 @@ const IN_SERIES = /\.\d+\.vtr$/;
 
 function printResults({ stages, files }: Summary, out: string): void {
   for (const [name, { converged, steps, seconds, repairs }] of Object.entries(stages)) {
-    const outcome = converged ? 'converged after' : 'stopped after';
+    const outcome = converged ? 'converged after' : 'took';
     console.log(
       `${name}: ${outcome} ${steps} steps in ${seconds.toFixed(1)} s, ${repairs} repairs`,
     );

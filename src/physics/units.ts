@@ -12,6 +12,8 @@ export interface Units {
   time: number;
 }
 
+export const SI: Units = { density: 1, speed: 1, length: 1, time: 1 };
+
 const nearestPowerOfTwo = (value: number): number => 2 ** Math.round(Math.log2(value));
 
 export function unitsNear(typical: Omit<Units, 'time'>): Units {

@@ -10,7 +10,7 @@ export function suggest(name: string, known: readonly string[]): string {
   if (known.length === 0) return 'There are none here.';
   const lower = known.map((candidate) => candidate.toLowerCase());
   const nearest = closest(name.toLowerCase(), lower);
-  const near = distance(name.toLowerCase(), nearest) <= Math.max(1, name.length / 3);
+  const near = distance(name.toLowerCase(), nearest) <= Math.ceil(name.length / 3);
   const guess = near
     ? known[lower.indexOf(nearest)]
     : known.find((candidate) => candidate.endsWith(`/${name}`));

@@ -1,7 +1,7 @@
 /** What can be known to be wrong with a moment solver before it runs. */
-import { messageOf, type Problem } from '../../../errors.js';
+import type { Problem } from '../../../errors.js';
 import { describeCells, type Point } from '../../../grid/grid.js';
-import { unitsNear } from '../../../physics/units.js';
+import { SI } from '../../../physics/units.js';
 import { compileScheme } from './compile.js';
 import { wallsOf, type Scheme } from './scheme.js';
 
@@ -22,6 +22,7 @@ function checkWalls(scheme: Scheme): Problem[] {
   });
 }
 
+/** Throws if one of the scheme's stages cannot be traced. */
 export function checkScheme(scheme: Scheme): Problem[] {
   const problems = checkWalls(scheme);
   if (scheme.cfl > 1) {
@@ -31,11 +32,6 @@ export function checkScheme(scheme: Scheme): Problem[] {
       warning: true,
     });
   }
-  try {
-    const everyVariable = scheme.model.variables.keys();
-    compileScheme(scheme, unitsNear({ density: 1, speed: 1, length: 1 }), everyVariable);
-  } catch (error) {
-    problems.push({ path: [], message: messageOf(error) });
-  }
+  compileScheme(scheme, SI, scheme.model.variables.keys());
   return problems;
 }

@@ -1,10 +1,10 @@
 /** Everything that decides what a moment solver computes. */
 import type { Grid } from '../../../grid/grid.js';
 import { EDGES, wallOf, type Wall } from '../../../grid/walls.js';
-import type { Vector } from '../../../kernels/expression.js';
+import { inputs, inputsOf, type Vector } from '../../../kernels/expression.js';
 import { math } from '../../../kernels/math.js';
 import type { MomentModel } from '../../../physics/model.js';
-import { gasInUnits, unitOf, type Units } from '../../../physics/units.js';
+import { gasInUnits, SI, unitOf, type Units } from '../../../physics/units.js';
 import type { Flux } from '../../flux/define.js';
 import type { Setup } from '../../graph-stage.js';
 import type { Limiter } from '../../limiter/define.js';
@@ -54,4 +54,16 @@ export function stepContext({ model, setup }: Scheme, units: Units): StepContext
     namedState: (name) =>
       math`${model.fromMoments(setup.states[name])} / ${variableUnits(model, units)}`,
   };
+}
+
+/** Whether the ghost state on some edge is fixed, whatever the gas inside does. */
+export function hasInflow(scheme: Scheme): boolean {
+  const context = { ...stepContext(scheme, SI), inside: inputs(scheme.model.variables.length) };
+  return directionsOf(scheme.grid).some((axis) =>
+    EDGES[axis].some((edge, side) => {
+      const boundary = scheme.setup.boundaries[edge];
+      if (boundary === 'wraps') return false;
+      return inputsOf(boundary({ ...context, axis, outward: side ? 1 : -1 })).length === 0;
+    }),
+  );
 }

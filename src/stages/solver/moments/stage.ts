@@ -1,6 +1,6 @@
 import { concatMap, last } from 'rxjs';
 import { z } from 'zod';
-import type { Problem } from '../../../errors.js';
+import { messageOf, type Problem } from '../../../errors.js';
 import { coarsened, describeCells } from '../../../grid/grid.js';
 import { Definition, type OptionsOf } from '../../../schemas/definition.js';
 import { count, oneOrMany, positive, stageName, until } from '../../../schemas/options.js';
@@ -12,7 +12,7 @@ import { sourceChoice } from '../../source/index.js';
 import { timeChoice } from '../../time/index.js';
 import { checkScheme } from './check.js';
 import { march } from './march.js';
-import type { Scheme } from './scheme.js';
+import { hasInflow, type Scheme } from './scheme.js';
 
 const options = {
   input: stageName,
@@ -34,7 +34,7 @@ export type MomentSolverOptions = OptionsOf<typeof options>;
 
 export function schemeOf(chosen: MomentSolverOptions, setup: Setup): Scheme {
   const { step, timeStep } = chosen;
-  return {
+  const scheme = {
     setup,
     grid: coarsened(setup.grid, chosen.coarsen),
     model: chosen.model.product,
@@ -43,8 +43,11 @@ export function schemeOf(chosen: MomentSolverOptions, setup: Setup): Scheme {
     sources: step.source.map((source) => source.product),
     time: step.time.product,
     cfl: chosen.cfl,
-    localSteps: timeStep === 'auto' ? 'use' in chosen.until : timeStep === 'local',
+    localSteps: timeStep === 'local',
   };
+  if (timeStep !== 'auto' || !('use' in chosen.until)) return scheme;
+  // Local steps do not conserve mass on the way, so a closed domain would settle at a wrong one.
+  return { ...scheme, localSteps: hasInflow(scheme) };
 }
 
 function check(chosen: MomentSolverOptions, setup: Setup): Problem[] {
@@ -56,7 +59,11 @@ function check(chosen: MomentSolverOptions, setup: Setup): Problem[] {
     const message = 'with local steps the cells share no clock. Use global, or run until steady.';
     return [{ path: ['timeStep'], message }];
   }
-  return checkScheme(schemeOf(chosen, setup));
+  try {
+    return checkScheme(schemeOf(chosen, setup));
+  } catch (error) {
+    return [{ path: [], message: messageOf(error) }];
+  }
 }
 
 export const momentSolver = new Definition(
