@@ -64,6 +64,5 @@ export function startSolve({ scheme, initial }: Workload, host: PartitionHost): 
 
 export async function takeSteps(solve: Solve, steps: number): Promise<void> {
   await solve.advance({ step: solve.step + steps, time: Infinity });
-  if (solve.control.failed)
-    throw new RunError(`the benchmark's flow failed: ${await solve.fault()}`);
+  if (solve.failed) throw new RunError(`the benchmark's flow failed: ${await solve.fault()}`);
 }

@@ -14,7 +14,7 @@ const STEPS_A_TURN = 15;
 async function bench({ rounds }: { rounds: number }): Promise<void> {
   const workload = await plateWorkload('moment14', [360, 120]);
   const cells = workload.initial.count;
-  const hosts = [1, 2, 1].map((workers) => new PoolHost('wasm', workers));
+  const hosts = [1, 2, 1].map((workers) => new PoolHost(wasmBackend, workers));
   try {
     const [one, two, another] = await Promise.all(hosts.map((host) => startSolve(workload, host)));
     const entries = { '1 worker': [one], '2 workers': [two], '2 separate runs': [one, another] };

@@ -4,6 +4,7 @@ import { InputError, messageOf, RunError } from '../errors.js';
 import { VERSION } from '../version.js';
 import { benchCommand } from './bench.js';
 import { checkCommand } from './check.js';
+import { doctorCommand } from './doctor.js';
 import { graphCommand } from './graph.js';
 import { listCommand } from './list.js';
 import { runCommand } from './run.js';
@@ -12,7 +13,15 @@ const program = new Command('rarefy')
   .description('Rarefied gas flows with maximum-entropy moment models.')
   .version(VERSION)
   .exitOverride();
-for (const add of [runCommand, checkCommand, graphCommand, listCommand, benchCommand]) add(program);
+for (const add of [
+  runCommand,
+  checkCommand,
+  graphCommand,
+  listCommand,
+  doctorCommand,
+  benchCommand,
+])
+  add(program);
 
 // A reader that closes its pipe, as `head` does, has seen enough. The run goes on.
 for (const stream of [process.stdout, process.stderr]) {

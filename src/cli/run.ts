@@ -2,17 +2,15 @@ import { join, parse } from 'node:path';
 import { Option, type Command } from 'commander';
 import { tap } from 'rxjs';
 import { CancelledError } from '../errors.js';
-import { BACKEND_CHOICES, type BackendChoice } from '../pipeline/backends.js';
+import { BACKEND_CHOICES, PRECISIONS, type BackendOptions } from '../pipeline/backends.js';
 import { loadCase } from '../pipeline/case/load.js';
 import { run } from '../pipeline/run.js';
 import type { Summary } from '../schemas/summary.js';
 import { caseCommand, wholeNumber, type CaseFlags } from './arguments.js';
 import { progressDisplay } from './progress.js';
 
-interface RunFlags extends CaseFlags {
+interface RunFlags extends CaseFlags, BackendOptions {
   out?: string;
-  backend: BackendChoice;
-  workers?: number;
   seed?: number;
 }
 
@@ -37,7 +35,7 @@ function printResults({ stages, files }: Summary, out: string): void {
 
 async function runCase(file: string, flags: RunFlags): Promise<void> {
   const simulation = await loadCase(file, flags);
-  const { backend, workers, seed, out = join('out', parse(file).name) } = flags;
+  const { backend, precision, workers, seed, out = join('out', parse(file).name) } = flags;
   const display = progressDisplay(process.stderr);
   const controller = new AbortController();
   // Only the first signal is caught, so a second one ends the process at once.
@@ -52,10 +50,12 @@ async function runCase(file: string, flags: RunFlags): Promise<void> {
     const summary = await run(simulation, {
       out,
       backend,
+      precision,
       workers,
       seed,
       signal: controller.signal,
       observe: (frames) => frames.pipe(tap((frame) => display.show(frame))),
+      onBackend: (reason) => display.say(`backend: ${reason}`),
       onWarning: (message) => display.say(`warning: ${message}`),
     });
     printResults(summary, out);
@@ -75,6 +75,9 @@ export function runCommand(program: Command): void {
       new Option('--backend <name>', 'what runs the kernels')
         .choices(BACKEND_CHOICES)
         .default('auto'),
+    )
+    .addOption(
+      new Option('--precision <type>', 'f64 by default, and f32 on a GPU').choices(PRECISIONS),
     )
     .option(
       '--workers <n>',

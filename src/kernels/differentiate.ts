@@ -24,6 +24,8 @@ export function differentiate(outputs: Vector, variable: Expression): Vector {
         return add(mul(d(a), b), mul(a, d(b)));
       case 'div':
         return div(sub(d(a), mul(node, d(b))), b);
+      case 'keep':
+        return d(a);
       case 'neg':
         return neg(d(a));
       case 'abs':

@@ -145,6 +145,11 @@ export function sqrt(a: Scalar): Scalar {
   return apply('sqrt', a);
 }
 
+/** The same value, which a backend must round before it uses it: no fused multiply-add spans it. */
+export function rounded(a: Scalar): Scalar {
+  return apply('keep', a);
+}
+
 export function min(first: Scalar, ...rest: Scalar[]): Scalar {
   return rest.reduce((a, b) => (a === b ? a : apply('min', a, b)), first);
 }
@@ -161,6 +166,10 @@ export function less(a: Scalar, b: Scalar): Condition {
 
 export function greater(a: Scalar, b: Scalar): Condition {
   return less(b, a);
+}
+
+export function isFinite(a: Scalar): Condition {
+  return typeof a === 'number' ? Number.isFinite(a) : new Expression('finite', [a]);
 }
 
 function connect(operation: 'and' | 'or', conditions: Condition[]): Condition {

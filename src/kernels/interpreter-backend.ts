@@ -6,6 +6,9 @@ import { operations } from './operations.js';
 
 export const interpreterBackend: Backend = {
   name: 'interpreter',
+  precision: 'f64',
+  maxReals: Infinity,
+  wide: false,
   build(plan) {
     const memory = new Float64Array(plan.size);
     const evaluators = plan.kernels.map((kernel) => interpret(kernel.program));

@@ -87,3 +87,13 @@ export function traceKernel<const Kinds extends PortKind[]>(
 export function offsetOf(kernel: Kernel, { port, component }: Access, pitch: number): number {
   return kernel.ports[port] === 'item' ? component * pitch : component;
 }
+
+/** The program's loads from ports that the kernel also writes, which must come before any store. */
+export function loadsBeforeStores({ loads, effects }: Kernel, { instructions }: Program): number[] {
+  return instructions.flatMap((instruction, position) =>
+    instruction.operation === 'input' &&
+    effects.some(({ port }) => port === loads[instruction.index].port)
+      ? [position]
+      : [],
+  );
+}

@@ -19,6 +19,8 @@ export interface Launch {
 export interface MachinePlan {
   /** The memory's size, in reals. It starts as zeros. */
   size: number;
+  /** Shared ports reach only addresses below this, and item ports only the rest. */
+  sharedSize: number;
   pitch: number;
   kernels: Kernel[];
   /** Named sequences of launches. */
@@ -26,12 +28,26 @@ export interface MachinePlan {
 }
 
 export interface Machine {
-  readonly memory: Float64Array;
+  readonly memory: Float64Array | Float32Array;
   readonly routines: Readonly<Record<string, () => void>>;
 }
 
-export interface Backend {
+export type Precision = 'f64' | 'f32';
+
+/** What whoever makes a plan must know of the backend that will run it. */
+export interface BackendTraits {
   readonly name: string;
+  readonly precision: Precision;
+  /** The largest plan that it can hold. */
+  readonly maxReals: number;
+  /** It runs neighbouring launches of one kernel at once: they should be many, and must be independent. */
+  readonly wide: boolean;
+}
+
+/** A backend whose machines run on the calling thread. */
+export interface Backend extends BackendTraits {
+  /** Does once, ahead of `build`, any slow work that several threads would otherwise repeat. */
+  prepare?(plan: MachinePlan): void;
   build(plan: MachinePlan): Machine;
 }
 

@@ -10,10 +10,13 @@ export const operations = {
   neg: (a: number): number => -a,
   abs: (a: number): number => Math.abs(a),
   sqrt: (a: number): number => Math.sqrt(a),
+  // Its operand, rounded: no backend may fuse it into a later operation.
+  keep: (a: number): number => a,
   // One instruction on every processor, unlike Math.min; which side a NaN takes is unspecified.
   min: (a: number, b: number): number => (b < a ? b : a),
   max: (a: number, b: number): number => (a < b ? b : a),
   less: (a: number, b: number): number => (a < b ? 1 : 0),
+  finite: (a: number): number => (Number.isFinite(a) ? 1 : 0),
   and: (a: number, b: number): number => (a && b ? 1 : 0),
   or: (a: number, b: number): number => (a || b ? 1 : 0),
   not: (a: number): number => (a ? 0 : 1),

@@ -74,3 +74,13 @@ export function isConstant(instruction: Instruction, value: number): boolean {
 export function operationCount({ instructions }: Program): number {
   return instructions.filter((instruction) => 'operands' in instruction).length;
 }
+
+/** Numbers the distinct constants of some programs, for a backend that keeps them in memory. */
+export class ConstantPool {
+  readonly values: number[] = [];
+
+  indexOf(value: number): number {
+    const known = this.values.findIndex((other) => Object.is(other, value));
+    return known < 0 ? this.values.push(value) - 1 : known;
+  }
+}

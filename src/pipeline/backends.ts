@@ -1,12 +1,106 @@
-/** The backends that a run can ask for. */
-import { InputError } from '../errors.js';
-import type { Backend } from '../kernels/machine.js';
+/** Finds out which backends can run here, and picks one. */
+import { InputError, messageOf } from '../errors.js';
+import type { Precision } from '../kernels/machine.js';
+import { nativeBackend, vectorBits } from '../kernels/native/backend.js';
+import { findCompiler } from '../kernels/native/compiler.js';
 import { wasmBackend } from '../kernels/wasm/backend.js';
+import { findAdapter } from '../kernels/webgpu/adapter.js';
+import type { PartitionHost } from '../stages/partitions.js';
+import { GpuHost } from './actors/gpu-host.js';
+import { PoolHost } from './actors/pool-host.js';
 
-export const BACKEND_CHOICES = ['auto', 'wasm', 'native', 'webgpu'] as const;
-export type BackendChoice = (typeof BACKEND_CHOICES)[number];
+/** In the order in which `auto` prefers them. */
+export const BACKEND_NAMES = ['webgpu', 'native', 'wasm'] as const;
+export const BACKEND_CHOICES = ['auto', ...BACKEND_NAMES] as const;
+export const PRECISIONS = ['f64', 'f32'] as const;
+export type BackendName = (typeof BACKEND_NAMES)[number];
 
-export function backendNamed(choice: string): Backend {
-  if (choice === 'auto' || choice === 'wasm') return wasmBackend;
-  throw new InputError(`this version of Rarefy has no "${choice}" backend. Use wasm or auto.`);
+export interface BackendOptions {
+  backend?: (typeof BACKEND_CHOICES)[number];
+  /** By default f64 on the CPU, and f32 on a GPU. */
+  precision?: Precision;
+  /** Threads for each solver on the CPU. By default, as many cores as its size repays. */
+  workers?: number;
+}
+
+/** A backend that can run and what it runs on, or why it cannot and what would help. */
+export type Availability =
+  | { open: () => PartitionHost; detail: string }
+  | { open?: undefined; detail: string; remedy: string };
+
+const INSTALL_COMPILER =
+  'Install gcc or clang (Debian: apt install gcc), or name one in CC. Set XDG_CACHE_HOME to move the cache.';
+const INSTALL_ADAPTER =
+  'Install a GPU driver with Vulkan, Metal or Direct3D 12, or a software adapter (Debian: apt install libegl1 libgles2 libegl-mesa0 libgl1-mesa-dri).';
+
+const firstLine = (error: unknown): string => messageOf(error).split('\n')[0];
+
+async function webgpu({ backend, precision }: BackendOptions): Promise<Availability> {
+  if (precision === 'f64')
+    return { detail: 'WGSL has no f64', remedy: 'Use f32, or the native backend.' };
+  const asked = backend === 'webgpu';
+  try {
+    const adapter = await findAdapter(asked);
+    if (!adapter)
+      return {
+        detail: `there is no ${asked ? 'adapter' : 'hardware GPU'}`,
+        remedy: INSTALL_ADAPTER,
+      };
+    const kind = adapter.software
+      ? 'a software adapter, which is slower than the CPU backends'
+      : 'a hardware GPU';
+    return { open: () => new GpuHost(adapter), detail: `${adapter.description}, ${kind}` };
+  } catch (error) {
+    return {
+      detail: `Dawn did not load: ${firstLine(error)}`,
+      remedy: 'Install it: npm install webgpu.',
+    };
+  }
+}
+
+function native({ precision = 'f64', workers }: BackendOptions): Availability {
+  try {
+    const detail = `${vectorBits()}-bit vectors from ${findCompiler().version}`;
+    return { open: () => new PoolHost(nativeBackend(precision), workers), detail };
+  } catch (error) {
+    return { detail: firstLine(error), remedy: INSTALL_COMPILER };
+  }
+}
+
+function wasm({ precision, workers }: BackendOptions): Availability {
+  if (precision === 'f32')
+    return { detail: 'it works in f64 only', remedy: 'For f32, use native or webgpu.' };
+  return {
+    open: () => new PoolHost(wasmBackend, workers),
+    detail: '128-bit vectors, with no toolchain',
+  };
+}
+
+export async function availability(
+  name: BackendName,
+  options: BackendOptions,
+): Promise<Availability> {
+  return { webgpu, native, wasm }[name](options);
+}
+
+/** The host to run on, and a sentence that says which it is and why. Nothing falls back silently. */
+export async function chooseBackend(
+  options: BackendOptions,
+): Promise<{ host: PartitionHost; reason: string }> {
+  const { backend = 'auto' } = options;
+  const passedOver: string[] = [];
+  const refusals: string[] = [];
+  for (const name of backend === 'auto' ? BACKEND_NAMES : [backend]) {
+    const found = await availability(name, options);
+    if (found.open) {
+      const host = found.open();
+      return {
+        host,
+        reason: [`${name}, ${host.backend.precision}: ${found.detail}.`, ...passedOver].join(' '),
+      };
+    }
+    passedOver.push(`Not ${name}: ${found.detail}.`);
+    refusals.push(`The ${name} backend cannot run: ${found.detail}. ${found.remedy}`);
+  }
+  throw new InputError(refusals.join('\n'));
 }

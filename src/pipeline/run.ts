@@ -5,20 +5,20 @@ import { count, interval } from '../schemas/options.js';
 import { parse } from '../schemas/parse.js';
 import type { Summary } from '../schemas/summary.js';
 import type { Frame } from '../stages/frame.js';
-import { PoolHost } from './actors/pool-host.js';
-import { BACKEND_CHOICES, backendNamed, type BackendChoice } from './backends.js';
+import { BACKEND_CHOICES, chooseBackend, PRECISIONS, type BackendOptions } from './backends.js';
 import { refusal, type Case } from './case/case.js';
 import { execute, type ExecuteOptions } from './execute.js';
 
-export interface RunOptions<Stage extends string = string> extends ExecuteOptions<Stage> {
-  backend?: BackendChoice;
-  /** Threads for each solver. By default, as many cores as its size repays. */
-  workers?: number;
+export interface RunOptions<Stage extends string = string>
+  extends ExecuteOptions<Stage>, BackendOptions {
+  /** Told which backend runs, and why, before the first stage begins. */
+  onBackend?: (reason: string) => void;
 }
 
 const optionsSchema = z.object({
   out: z.string().min(1, { error: 'expected the name of a folder.' }).optional(),
   backend: z.enum(BACKEND_CHOICES).optional(),
+  precision: z.enum(PRECISIONS).optional(),
   workers: count.max(1024).optional(),
   seed: z.int().nonnegative().optional(),
   every: interval.optional(),
@@ -31,7 +31,8 @@ export async function run<Stage extends string>(
 ): Promise<Summary> {
   const checked = parse(optionsSchema, options);
   if (!checked.ok) throw refusal(checked.problems, () => 'option');
-  const host = new PoolHost(backendNamed(options.backend ?? 'auto').name, options.workers);
+  const { host, reason } = await chooseBackend(options);
+  options.onBackend?.(reason);
   try {
     return await execute(simulation, host, options);
   } finally {

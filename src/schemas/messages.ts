@@ -30,8 +30,10 @@ const loop = z.object({
 
 const plan = z.object({ machine: z.custom<MachinePlan>(), loop });
 
+const backend = z.object({ name: z.string(), precision: z.enum(['f64', 'f32']) });
+
 export const requestSchema = z.discriminatedUnion('type', [
-  z.object({ type: z.literal('start'), backend: z.string(), plan }),
+  z.object({ type: z.literal('start'), backend, plan }),
   z.object({ type: z.literal('write'), address: index, values: z.instanceof(Float64Array) }),
   z.object({ type: z.literal('run'), routine: z.string() }),
   z.object({ type: z.literal('advance') }),

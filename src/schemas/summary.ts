@@ -7,6 +7,7 @@ export interface SolverSummary {
   /** True only if the stage ran until steady, and the steady-state test passed. */
   converged: boolean;
   backend: string;
+  precision: 'f64' | 'f32';
   repairs: number;
   firstOrderFallbacks: number;
   retakenSteps: number;

@@ -1,25 +1,26 @@
 /** What a solver needs from whatever runs its partitions. */
+import type { BackendTraits } from '../kernels/machine.js';
 import type { PartitionPlan, Range } from '../schemas/messages.js';
 
 /** Requests are answered in the order in which they were made. */
 export interface Partition {
   write(address: number, values: Float64Array): Promise<void>;
   run(routine: string): Promise<void>;
-  /** Steps until the plan's own control stops it. All partitions must advance together. */
-  advance(): Promise<void>;
   /** The ranges, end to end. */
   snapshot(ranges: Range[]): Promise<Float64Array>;
 }
 
 export interface PartitionGroup {
   readonly partitions: readonly Partition[];
+  /** Steps all partitions until the plan's own control stops them, after about `steps`. */
+  advance(steps: number): Promise<void>;
   stop(): Promise<void>;
 }
 
 export interface PartitionHost {
-  readonly backend: string;
+  readonly backend: BackendTraits;
   /** How many partitions a problem of this many cells should have. */
   partitionsFor(cells: number): number;
-  /** Waits until no other group is running. */
   start(plans: readonly PartitionPlan[]): Promise<PartitionGroup>;
+  close(): Promise<void>;
 }

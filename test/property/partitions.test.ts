@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
+import { wasmBackend } from '../../src/kernels/wasm/backend.js';
 import { PoolHost } from '../../src/pipeline/actors/pool-host.js';
 import { boundariesOf, edgePairs, flow, roughFlows, secondOrder } from '../support/flows.js';
 import { moments } from '../support/states.js';
 
-const hosts = [2, 3, 7].map((workers) => new PoolHost('wasm', workers));
+const hosts = [2, 3, 7].map((workers) => new PoolHost(wasmBackend, workers));
 afterAll(() => Promise.all(hosts.map((host) => host.close())));
 
 test('no partitioning changes a bit, wherever its edges meet the plates', async () => {

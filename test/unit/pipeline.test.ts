@@ -11,6 +11,7 @@ import {
   mapFrames,
 } from '../../src/index.js';
 import { math, run, RunError, select, greater, simulate } from '../../src/index.js';
+import { wasmBackend } from '../../src/kernels/wasm/backend.js';
 import { PoolHost } from '../../src/pipeline/actors/pool-host.js';
 import { readCsv, readSummary, scratch } from '../support/files.js';
 import { allEdges, equilibrium, flow, gasWithPath, resultOf } from '../support/flows.js';
@@ -160,7 +161,7 @@ test("a sampler's error ends the run, and the other branches with it", async () 
 });
 
 test('a worker that dies fails the run instead of hanging it', async () => {
-  const host = new PoolHost('wasm', 2);
+  const host = new PoolHost(wasmBackend, 2);
   const running = resultOf(endless(), host);
   await vi.waitFor(() => expect(host.pool?.threads).toHaveLength(2), { timeout: 30_000 });
   await sleep(1500);

@@ -1,28 +1,31 @@
 /** The WebAssembly backend: f64, two lanes, no toolchain. Memory is constants, reals, launches. */
 import { bindRoutines, type Backend, type Launch, type MachinePlan } from '../machine.js';
+import { ConstantPool } from '../program.js';
 import { emitKernel, functionName, LANES } from './emit-kernel.js';
 import { encodeModule } from './encoding.js';
 
 const PAGE_BYTES = 65536;
-const MAX_BYTES = 2 ** 32;
+
+/** Half of what WebAssembly addresses, which leaves room for the launches. */
+const MAX_BYTES = 2 ** 31;
 
 function compile(plan: MachinePlan): { module: WebAssembly.Module; constants: number[] } {
-  const constants: number[] = [];
-  const constantAddress = (value: number): number => {
-    const known = constants.findIndex((other) => Object.is(other, value));
-    return 8 * LANES * (known < 0 ? constants.push(value) - 1 : known);
-  };
+  const pool = new ConstantPool();
+  const constantAddress = (value: number): number => 8 * LANES * pool.indexOf(value);
   const functions = plan.kernels.flatMap((kernel, index) =>
     (['row', 'list'] as const).map((mode) => ({
       name: functionName(kernel, index, mode),
       ...emitKernel(kernel, mode, plan.pitch, constantAddress),
     })),
   );
-  return { module: new WebAssembly.Module(encodeModule(functions)), constants };
+  return { module: new WebAssembly.Module(encodeModule(functions)), constants: pool.values };
 }
 
 export const wasmBackend: Backend = {
   name: 'wasm',
+  precision: 'f64',
+  maxReals: MAX_BYTES / 8,
+  wide: false,
   build(plan) {
     const { module, constants } = compile(plan);
     const realsStart = 64 * Math.ceil((8 * LANES * constants.length) / 64);
@@ -37,12 +40,6 @@ export const wasmBackend: Backend = {
     const words = launches.reduce((total, launch) => total + recordOf(launch).length, 0);
 
     const bytes = recordsStart + 4 * words;
-    if (bytes > MAX_BYTES) {
-      throw new RangeError(
-        `a partition needs ${(bytes / 2 ** 30).toFixed(1)} GiB, and WebAssembly addresses 4 GiB. ` +
-          'Use more workers or fewer cells.',
-      );
-    }
     const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
     const { exports } = new WebAssembly.Instance(module, { host: { memory } });
     new Float64Array(memory.buffer).set(constants.flatMap((value) => [value, value]));

@@ -5,7 +5,7 @@
  * the byte address of each port. In list mode the addresses repeat for each item, and an odd list
  * repeats its last item.
  */
-import { offsetOf, type Access, type Kernel } from '../kernel.js';
+import { loadsBeforeStores, offsetOf, type Access, type Kernel } from '../kernel.js';
 import type { Launch } from '../machine.js';
 import type { Operation } from '../operations.js';
 import { isConstant, type Instruction, type Program } from '../program.js';
@@ -15,7 +15,7 @@ import type { Code, WasmFunction } from './encoding.js';
 export const LANES = 2;
 const RECORD = 0;
 
-const opcodes: Record<Exclude<Operation, 'select'>, Code> = {
+const opcodes: Record<Exclude<Operation, 'select' | 'finite'>, Code> = {
   add: f64x2.add,
   sub: f64x2.sub,
   mul: f64x2.mul,
@@ -23,6 +23,7 @@ const opcodes: Record<Exclude<Operation, 'select'>, Code> = {
   neg: f64x2.neg,
   abs: f64x2.abs,
   sqrt: f64x2.sqrt,
+  keep: [],
   min: f64x2.pmin,
   max: f64x2.pmax,
   less: f64x2.lt,
@@ -74,7 +75,8 @@ export function emitKernel(
   }
 
   /** Gives the code that reads an instruction's value, after emitting whatever it needs. */
-  function reader({ instructions }: Program): (position: number) => Code {
+  function reader(chosen: Program): (position: number) => Code {
+    const { instructions } = chosen;
     const registers: number[] = [];
     const is = (value: number, position: number): boolean =>
       isConstant(instructions[position], value);
@@ -85,6 +87,7 @@ export function emitKernel(
       const operands = positions.map(read);
       const two = operation === 'mul' ? positions.findIndex((position) => is(2, position)) : -1;
       if (two >= 0) return [operands[1 - two], operands[1 - two], f64x2.add];
+      if (operation === 'finite') return [...operands, f64x2.abs, constant(Infinity), f64x2.lt];
       if (operation !== 'select') return [...operands, opcodes[operation]];
       const [condition, a, b] = operands;
       if (is(0, positions[2])) return [a, condition, v128.and];
@@ -98,11 +101,7 @@ export function emitKernel(
       return local.get(registers[position]);
     }
 
-    // A port that is both read and written is read first.
-    instructions.forEach((instruction, position) => {
-      if (instruction.operation !== 'input') return;
-      if (effects.some(({ port }) => port === loads[instruction.index].port)) read(position);
-    });
+    loadsBeforeStores(kernel, chosen).forEach(read);
     return read;
   }
 

@@ -13,7 +13,11 @@ export class Actor {
   constructor(backend: Backend, { machine, loop }: PartitionPlan, link: HaloLink) {
     const { memory, routines } = (this.machine = backend.build(machine));
     const highWord = (address: number): Int32Array =>
-      new Int32Array(memory.buffer, memory.byteOffset + 8 * address + 4, 1);
+      new Int32Array(
+        memory.buffer,
+        memory.byteOffset + memory.BYTES_PER_ELEMENT * (address + 1) - 4,
+        1,
+      );
     this.running = highWord(loop.running);
     this.current = highWord(loop.current);
     this.steps = loop.sweeps.map((sweep) => {

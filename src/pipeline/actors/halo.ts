@@ -1,9 +1,10 @@
 /** How partitions pass halos and tallies to each other between steps. */
+import type { Machine } from '../../kernels/machine.js';
 import type { Sweep, Transfer } from '../../schemas/messages.js';
 
 export interface HaloLink {
   /** Gives a function that posts the sends, waits for all partitions, and takes the receives. */
-  prepare(memory: Float64Array, transfers: Pick<Sweep, 'sends' | 'receives'>): () => void;
+  prepare(memory: Machine['memory'], transfers: Pick<Sweep, 'sends' | 'receives'>): () => void;
 }
 
 const [ARRIVED, GENERATION] = [0, 16];
@@ -45,7 +46,7 @@ export function sharedMemoryLink(
 
   return {
     prepare(memory, { sends, receives }) {
-      const views = (transfers: Transfer[]): { own: Float64Array; shared: Float64Array[] }[] =>
+      const views = (transfers: Transfer[]): { own: Machine['memory']; shared: Float64Array[] }[] =>
         transfers.map(({ address, length, mailbox: place }) => ({
           own: memory.subarray(address, address + length),
           shared: [place, place + letters.length / 2].map((at) =>

@@ -6,7 +6,8 @@ import { createMailbox, sharedMemoryLink } from './halo.js';
 
 export function inlineHost(backend: Backend): PartitionHost {
   return {
-    backend: backend.name,
+    backend,
+    close: () => Promise.resolve(),
     partitionsFor: () => 1,
     start([plan]) {
       const link = sharedMemoryLink(createMailbox(plan.loop.mailboxSize), 1, false);
@@ -14,10 +15,13 @@ export function inlineHost(backend: Backend): PartitionHost {
       const partition: Partition = {
         write: (address, values) => Promise.resolve(actor.write(address, values)),
         run: (routine) => Promise.resolve(actor.run(routine)),
-        advance: () => Promise.resolve(actor.advance()),
         snapshot: (ranges) => Promise.resolve(actor.snapshot(ranges)),
       };
-      return Promise.resolve({ partitions: [partition], stop: () => Promise.resolve() });
+      return Promise.resolve({
+        partitions: [partition],
+        advance: () => Promise.resolve(actor.advance()),
+        stop: () => Promise.resolve(),
+      });
     },
   };
 }

@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { MessageChannel } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import { messageOf, RunError } from '../../errors.js';
+import type { Backend } from '../../kernels/machine.js';
 import { pack, replySchema, unpack } from '../../schemas/messages.js';
 import type { PartitionPlan, Reply, Request } from '../../schemas/messages.js';
 import type { Partition, PartitionGroup, PartitionHost } from '../../stages/partitions.js';
@@ -59,10 +60,6 @@ class RemotePartition implements Partition {
     await this.ask({ type: 'run', routine });
   }
 
-  async advance(): Promise<void> {
-    await this.ask({ type: 'advance' });
-  }
-
   async snapshot(ranges: Parameters<Partition['snapshot']>[0]): Promise<Float64Array> {
     return (await this.ask({ type: 'snapshot', ranges })).values as Float64Array;
   }
@@ -74,7 +71,7 @@ export class PoolHost implements PartitionHost {
 
   /** With no number of workers, each solve takes as many cores as its size repays. */
   constructor(
-    readonly backend: string,
+    readonly backend: Backend,
     private readonly workers?: number,
   ) {}
 
@@ -84,6 +81,14 @@ export class PoolHost implements PartitionHost {
   }
 
   async start(plans: readonly PartitionPlan[]): Promise<PartitionGroup> {
+    try {
+      this.backend.prepare?.(plans[0].machine);
+    } catch (cause) {
+      throw new RunError(`the kernels did not compile: ${messageOf(cause)}. Try --backend wasm.`, {
+        cause,
+      });
+    }
+
     // The actors of a solve wait for each other, so two solves that each got some threads would hang.
     const previous = this.turn;
     let release = (): void => undefined;
@@ -111,7 +116,7 @@ export class PoolHost implements PartitionHost {
     };
 
     try {
-      const { backend } = this;
+      const backend = { name: this.backend.name, precision: this.backend.precision };
       await Promise.all(
         partitions.map((p, k) => p.ask({ type: 'start', backend, plan: plans[k] })),
       );
@@ -119,7 +124,10 @@ export class PoolHost implements PartitionHost {
       await stop();
       throw error;
     }
-    return { partitions, stop };
+    const advance = async (): Promise<void> => {
+      await Promise.all(partitions.map((partition) => partition.ask({ type: 'advance' })));
+    };
+    return { partitions, advance, stop };
   }
 
   async close(): Promise<void> {

@@ -2,8 +2,8 @@
 import { on } from 'node:events';
 import type { MessagePort } from 'node:worker_threads';
 import { pack, requestSchema, unpack, type Reply } from '../../schemas/messages.js';
-import { backendNamed } from '../backends.js';
 import { Actor } from './actor.js';
+import { cpuBackend } from './cpu-backends.js';
 import { sharedMemoryLink } from './halo.js';
 
 export interface ActorTask {
@@ -21,7 +21,7 @@ export default async function serve({ port, mailbox, partitions, spin }: ActorTa
     if (request.type === 'stop') break;
     if (request.type === 'start') {
       const link = sharedMemoryLink(mailbox, partitions, spin);
-      actor = new Actor(backendNamed(request.backend), request.plan, link);
+      actor = new Actor(cpuBackend(request.backend), request.plan, link);
     } else if (!actor) throw new Error(`an actor got "${request.type}" before "start"`);
     else if (request.type === 'write') actor.write(request.address, request.values);
     else if (request.type === 'run') actor.run(request.routine);

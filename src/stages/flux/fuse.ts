@@ -4,7 +4,7 @@
  * 14-moment flux. This finds the weights by differentiation, so no flux needs to know of it.
  */
 import { differentiate } from '../../kernels/differentiate.js';
-import { inputs, inputsOf, type Vector } from '../../kernels/expression.js';
+import { inputs, inputsOf, rounded, type Vector } from '../../kernels/expression.js';
 import { math } from '../../kernels/math.js';
 import { flatten } from '../../kernels/program.js';
 import type { Flux, FluxInput } from './define.js';
@@ -33,5 +33,8 @@ export function fusedFlux(flux: Flux, input: FluxInput): Vector {
 
   const [a, b, c, d] = diagonals.map(([weight]) => weight);
   const rest = withParts(parts.map((part) => part.map(() => 0)));
-  return math`${model.mixedFlux(left.W, axis, a, b)} + ${model.mixedFlux(right.W, axis, c, d)} + ${rest}`;
+  // Rounded apart, so that mirror-image sides cancel exactly on a backend with fused multiply-add.
+  const fromLeft = model.mixedFlux(left.W, axis, a, b).map(rounded);
+  const fromRight = model.mixedFlux(right.W, axis, c, d).map(rounded);
+  return math`${fromLeft} + ${fromRight} + ${rest}`;
 }

@@ -14,8 +14,8 @@ import { CONTROL_SIZE, TALLY_SIZE } from './step-control.js';
 /** MUSCL reaches two cells each way. */
 export const HALO = 2;
 
-/** A cache line of reals. Cell 0 of a row starts one, after the ghost cells. */
-const LINE = 8;
+/** The widest vector, in reals. Cell 0 of a row starts one, after the ghost cells. */
+const LINE = MAX_OVERRUN + 1;
 
 /** The state is in buffer 0 or 1, and each step writes the other. */
 export type BufferIndex = 0 | 1;
@@ -40,6 +40,8 @@ export class Band {
   readonly tallies: number;
   /** The measures of each owned row. */
   readonly measures: number;
+  /** Where the values above end, and the records of cells and faces begin. */
+  readonly sharedSize: number;
   /** The reals reserved so far. */
   size = 0;
 
@@ -70,6 +72,7 @@ export class Band {
     this.total = this.reserve(TALLY_SIZE);
     this.tallies = this.reserve(TALLY_SIZE * bandCount);
     this.measures = this.reserve(measureSize(compiled) * this.rows.length);
+    this.sharedSize = this.size;
     this.cells = BUFFERS.map(() => this.reserve(stored * this.rowLength));
     this.anchors = this.reserveRows(this.rows.length * state.size);
     this.weights = this.reserveRows(stored);

@@ -57,13 +57,13 @@ class March {
       { ...due, step: Math.min(due.step, nextCheck, this.endStep) },
       this.endTime,
     );
-    if (!solve.control.failed && (solve.step === nextCheck || this.finished)) await this.check();
+    if (!solve.failed && (solve.step === nextCheck || this.finished)) await this.check();
     this.seconds += (performance.now() - began) / 1000;
   }
 
   private async check(): Promise<void> {
     const { solve, checked } = this;
-    const { sinceLastStep, sinceAnchor, dt } = await solve.measure();
+    const { sinceLastStep, sinceAnchor, dt } = await solve.check();
     const { localSteps } = solve.compiled.scheme;
     const interval = localSteps ? (solve.step - checked.step) * dt : solve.time - checked.time;
     const pace = sinceLastStep.map((change) => change / dt);
@@ -88,16 +88,17 @@ class March {
   }
 
   get summary(): SolverSummary {
-    const { step, time, control, planned, compiled } = this.solve;
+    const { step, time, backend, planned, compiled } = this.solve;
     return {
       status: this.status,
       steps: step,
       time,
       converged: this.steady?.converged ?? false,
-      backend: this.context.host.backend,
-      repairs: control.repairs,
-      firstOrderFallbacks: control.fallbacks,
-      retakenSteps: control.retakes,
+      backend: backend.name,
+      precision: backend.precision,
+      repairs: this.solve.total('repairs'),
+      firstOrderFallbacks: this.solve.total('fallbacks'),
+      retakenSteps: this.solve.total('retakes'),
       residual: this.residual ?? null,
       drift: this.steady?.drift ?? null,
       fluctuation: this.steady?.fluctuation ?? null,
@@ -142,7 +143,7 @@ export async function* march(
       const fields = { read: (cells?: readonly number[]) => solve.read(cells) };
       yield { step, time, final: false, grid, fields, progress: run.progress };
       await run.advance();
-      if (solve.control.failed) {
+      if (solve.failed) {
         const advice = `Lower cfl (now ${scheme.cfl})${scheme.limiter ? ', or start from a first-order solution' : ''}.`;
         const where = `${context.name}, step ${solve.step + 1}, ${await solve.fault()}`;
         throw new RunError(`${where}\n${await saveLastGood(solve, context)}${advice}`);

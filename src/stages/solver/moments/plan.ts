@@ -1,6 +1,7 @@
 /** Cuts the grid into bands, and gives each the plan that its actor carries out. */
+import { RunError } from '../../../errors.js';
 import { rowCount } from '../../../grid/grid.js';
-import type { Launch } from '../../../kernels/machine.js';
+import type { BackendTraits, Launch } from '../../../kernels/machine.js';
 import type { PartitionPlan, Sweep } from '../../../schemas/messages.js';
 import { Band, BUFFERS, other, wrapped, type BufferIndex } from './band.js';
 import type { CompiledScheme } from './compile.js';
@@ -23,6 +24,7 @@ export const routineName = (job: 'sweep' | 'measure' | 'anchor', buffer: BufferI
 function routinesOf(
   band: Band,
   bandCount: number,
+  wide: boolean,
 ): Omit<PlannedBand, 'plan'> & { routines: Record<string, Launch[]> } {
   const { ids } = band.compiled;
   const { columns, rows } = band;
@@ -37,7 +39,7 @@ function routinesOf(
   }
   for (const cell of nearWalls) weights[band.weight(...cell) - start] = 0;
 
-  const sweepRows = rowSweep(band);
+  const sweepRows = rowSweep(band, wide);
   const routines: Record<string, Launch[]> = {
     control: [
       ...Array.from({ length: bandCount }, (_, k) =>
@@ -69,9 +71,8 @@ function routinesOf(
   return { band, routines, constants };
 }
 
-export function planBands(compiled: CompiledScheme, wanted: number): PlannedBand[] {
+function planEach(compiled: CompiledScheme, count: number, wide: boolean): PlannedBand[] {
   const rows = rowCount(compiled.scheme.grid);
-  const count = Math.min(wanted, rows);
   const cut = (k: number): number => Math.round((k * rows) / count);
   const bands = Array.from(
     { length: count },
@@ -84,7 +85,7 @@ export function planBands(compiled: CompiledScheme, wanted: number): PlannedBand
   const rowsStart = count * TALLY_SIZE;
 
   return bands.map((band, index) => {
-    const { routines, constants } = routinesOf(band, count);
+    const { routines, constants } = routinesOf(band, count, wide);
     const sweep = (from: BufferIndex): Sweep => {
       const transfer = (row: number): Sweep['sends'][number] => ({
         address: band.row(other(from), row),
@@ -104,7 +105,13 @@ export function planBands(compiled: CompiledScheme, wanted: number): PlannedBand
       };
     };
     const plan: PartitionPlan = {
-      machine: { size: band.size, pitch: band.pitch, kernels: compiled.kernels, routines },
+      machine: {
+        size: band.size,
+        sharedSize: band.sharedSize,
+        pitch: band.pitch,
+        kernels: compiled.kernels,
+        routines,
+      },
       loop: {
         running: band.control + CONTROL.running,
         current: band.control + CONTROL.current,
@@ -115,4 +122,24 @@ export function planBands(compiled: CompiledScheme, wanted: number): PlannedBand
     };
     return { band, plan, constants };
   });
+}
+
+/** The bands wanted, or more if that is what makes each fit the backend's memory. */
+export function planBands(
+  compiled: CompiledScheme,
+  wanted: number,
+  { name, maxReals, wide }: BackendTraits,
+): PlannedBand[] {
+  const rows = rowCount(compiled.scheme.grid);
+  for (let count = Math.min(wanted, rows); ;) {
+    const planned = planEach(compiled, count, wide);
+    const largest = Math.max(...planned.map(({ band }) => band.size));
+    if (largest <= maxReals) return planned;
+    if (count === rows) {
+      throw new RunError(
+        `one row of this grid is too long for the ${name} backend. Use fewer cells along x, or --backend native.`,
+      );
+    }
+    count = Math.min(Math.ceil((count * largest) / maxReals), rows);
+  }
 }

@@ -2,6 +2,7 @@
 import { Field } from '../../../grid/field.js';
 import { cellCount, rowCount } from '../../../grid/grid.js';
 import { evaluator, type Evaluator } from '../../../kernels/interpreter.js';
+import type { BackendTraits } from '../../../kernels/machine.js';
 import { MOMENT_COUNT, packMoments, unpackMoments } from '../../../physics/moments.js';
 import type { Units } from '../../../physics/units.js';
 import type { Partition, PartitionGroup, PartitionHost } from '../../partitions.js';
@@ -11,7 +12,10 @@ import { diagnose } from './diagnosis.js';
 import { measureSize } from './measure-kernels.js';
 import { planBands, routineName, type PlannedBand } from './plan.js';
 import { variableUnits, type Scheme } from './scheme.js';
-import { CONTROL, CONTROL_SIZE, type Control } from './step-control.js';
+import { CONTROL, CONTROL_SIZE, COUNTERS, type Control } from './step-control.js';
+
+/** A time that is never reached. WGSL does not promise infinities. */
+const NEVER = 1e30;
 
 export interface Measures {
   /** For each carried variable, its mean relative change since a step ago, and since the anchor. */
@@ -30,9 +34,11 @@ export function statesOf({ model }: Scheme, field: Field): States {
 }
 
 export class Solve {
-  /** As of the last pause, in kernel units. */
-  control = Object.fromEntries(Object.keys(CONTROL).map((name) => [name, 0])) as Control;
+  /** As of the last pause, in kernel units. Its counters start from the last check. */
+  private control = Object.fromEntries(Object.keys(CONTROL).map((name) => [name, 0])) as Control;
 
+  private readonly counted = { step: 0, time: 0, repairs: 0, fallbacks: 0, retakes: 0 };
+  private endTime = Infinity;
   private readonly scheme: Scheme;
   private readonly units: Units;
   private readonly variableUnits: number[];
@@ -42,6 +48,7 @@ export class Solve {
     readonly compiled: CompiledScheme,
     readonly planned: readonly PlannedBand[],
     private readonly group: PartitionGroup,
+    readonly backend: BackendTraits,
   ) {
     const { model } = (this.scheme = compiled.scheme);
     this.units = compiled.context.units;
@@ -61,8 +68,9 @@ export class Solve {
       states(cell).forEach((value, k) => value !== 0 && nonZero.add(k));
     }
     const compiled = compileScheme(scheme, units, nonZero);
-    const planned = planBands(compiled, host.partitionsFor(initial.count));
-    const solve = new Solve(compiled, planned, await host.start(planned.map(({ plan }) => plan)));
+    const planned = planBands(compiled, host.partitionsFor(initial.count), host.backend);
+    const group = await host.start(planned.map(({ plan }) => plan));
+    const solve = new Solve(compiled, planned, group, host.backend);
     try {
       await solve.each((partition, part) => solve.load(partition, part, states));
     } catch (error) {
@@ -72,44 +80,64 @@ export class Solve {
     return solve;
   }
 
+  total(counter: (typeof COUNTERS)[number]): number {
+    return this.counted[counter] + this.control[counter];
+  }
+
   get step(): number {
-    return this.control.step;
+    return this.total('step');
   }
 
   get time(): number {
-    return this.control.time * this.units.time;
+    const ended = this.control.step > 0 && this.control.time >= this.control.endTime;
+    return ended ? this.endTime : this.total('time') * this.units.time;
+  }
+
+  get failed(): boolean {
+    return this.control.failed !== 0;
   }
 
   get bytesPerCell(): number {
     const reals = this.planned.reduce((total, { plan }) => total + plan.machine.size, 0);
-    return Math.round((8 * reals) / cellCount(this.scheme.grid));
+    return Math.round(
+      ((this.backend.precision === 'f64' ? 8 : 4) * reals) / cellCount(this.scheme.grid),
+    );
   }
 
   /** Takes at least one step, and pauses at the first of these. Only `endTime` shortens a step. */
   async advance(pause: { step: number; time: number }, endTime = Infinity): Promise<void> {
+    this.endTime = endTime;
+    const fromCheck = (time: number): number =>
+      Math.min(time / this.units.time - this.counted.time, NEVER);
     const limits = Float64Array.of(
-      pause.step,
-      pause.time / this.units.time,
-      endTime / this.units.time,
+      pause.step - this.counted.step,
+      fromCheck(pause.time),
+      fromCheck(endTime),
     );
-    const [values] = await this.each(async (partition, { band }) => {
-      const [, , control] = await Promise.all([
-        partition.write(band.control + CONTROL.pauseStep, limits),
-        partition.advance(),
-        partition.snapshot([{ address: band.control, length: CONTROL_SIZE }]),
-      ]);
-      return control;
-    });
+    await this.each((partition, { band }) =>
+      partition.write(band.control + CONTROL.pauseStep, limits),
+    );
+    await this.group.advance(pause.step - this.step);
+    const [{ band }] = this.planned;
+    const values = await this.group.partitions[0].snapshot([
+      { address: band.control, length: CONTROL_SIZE },
+    ]);
     this.control = Object.fromEntries(
       Object.entries(CONTROL).map(([name, k]) => [name, values[k]]),
     ) as Control;
   }
 
-  async measure(): Promise<Measures> {
+  /** Measures the solution, and restarts the kernels' counters. */
+  async check(): Promise<Measures> {
+    const { time } = this;
+    for (const counter of COUNTERS)
+      [this.counted[counter], this.control[counter]] = [this.total(counter), 0];
+    this.counted.time = time / this.units.time;
     const size = measureSize(this.compiled);
     const perBand = await this.each(async (partition, { band }) => {
       const length = band.rows.length * size;
-      const [, , sums] = await Promise.all([
+      const [, , , sums] = await Promise.all([
+        partition.write(band.control + CONTROL.step, new Float64Array(COUNTERS.length)),
         partition.write(band.measures, new Float64Array(length)),
         partition.run(routineName('measure', this.current)),
         partition.snapshot([{ address: band.measures, length }]),

@@ -6,7 +6,17 @@
  * sweep before, and is taken again from the untouched buffer if they grew too much. The first sweep
  * has dt = 0 and only measures.
  */
-import { add, and, div, greater, less, min, mul, not } from '../../../kernels/expression.js';
+import {
+  add,
+  and,
+  div,
+  greater,
+  isFinite,
+  less,
+  min,
+  mul,
+  not,
+} from '../../../kernels/expression.js';
 import { or, select, sub, type Scalar } from '../../../kernels/expression.js';
 import { traceKernel, type Kernel } from '../../../kernels/kernel.js';
 import type { Scheme } from './scheme.js';
@@ -15,21 +25,20 @@ function numbered<const Name extends string>(names: Name[]): Record<Name, number
   return Object.fromEntries(names.map((name, k) => [name, k])) as Record<Name, number>;
 }
 
+/** The host moves these into totals of its own at each check, before f32 would round them. */
+export const COUNTERS = ['step', 'time', 'repairs', 'fallbacks', 'retakes'] as const;
+
 /** The host writes the first three. Every partition holds the same values. */
 export const CONTROL = numbered([
   'pauseStep',
   'pauseTime',
   'endTime',
-  'step',
-  'time',
+  ...COUNTERS,
   'dt',
   'lastDt',
   'current',
   'running',
   'failed',
-  'repairs',
-  'fallbacks',
-  'retakes',
 ]);
 export type Control = Record<keyof typeof CONTROL, number>;
 export const CONTROL_SIZE = Object.keys(CONTROL).length;
@@ -65,12 +74,13 @@ export function controlKernel({ cfl, localSteps }: Scheme): Kernel {
     const dt = localSteps ? stable : get('dt');
     const tooLong = localSteps ? false : greater(mul(dt, rate), courantLimit(cfl));
     const broken = greater(total.load(TALLY.failures), 0);
-    const failed = or(and(broken, not(tooLong)), not(greater(stable, 0)));
+    const failed = or(and(broken, not(tooLong)), not(and(isFinite(stable), greater(stable, 0))));
     const accepted = and(not(failed), not(tooLong), greater(dt, 0));
     const ifAccepted = (value: Scalar): Scalar => select(accepted, value, 0);
 
     const step = add(get('step'), ifAccepted(1));
-    const short = less(dt, sub(get('endTime'), get('time')));
+    // A step that falls short of the end by round-off has reached it.
+    const short = less(mul(dt, 1 + 1e-6), sub(get('endTime'), get('time')));
     const reached = select(short, add(get('time'), dt), get('endTime'));
     const time = select(accepted, reached, get('time'));
     const more = and(

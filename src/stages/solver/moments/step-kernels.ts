@@ -1,7 +1,7 @@
 /** Traces a scheme's stages into the kernels of one finite-volume step. */
 import { messageOf } from '../../../errors.js';
 import { spacing } from '../../../grid/grid.js';
-import { abs, add, and, div, greater, isScalar } from '../../../kernels/expression.js';
+import { abs, add, and, div, greater, isFinite, isScalar } from '../../../kernels/expression.js';
 import {
   less,
   max,
@@ -35,7 +35,7 @@ const RATE_MEMORY = 0.9995;
  * Disturbances decay geometrically into the free stream. Below this they are set to zero, before
  * their products become subnormal numbers, which are very slow on some processors.
  */
-const NEGLIGIBLE = 1e-60;
+const NEGLIGIBLE = 1e-30;
 
 /** Faces store twice the flux, which cancels the halving that most fluxes end with. */
 const FLUX_SCALE = 2;
@@ -154,10 +154,7 @@ export function updateKernel(tracing: Tracing): Kernel {
         transported,
       );
       const repair = model.repair?.(relaxed) ?? { state: relaxed, needed: false };
-      const valid = and(
-        isRealizable(model, repair.state),
-        less(abs(add(...repair.state)), Infinity),
-      );
+      const valid = and(isRealizable(model, repair.state), isFinite(add(...repair.state)));
 
       const flushed = repair.state.map((value, k) =>
         AXES.some((axis) => isOdd(model.variables[k], axis))

@@ -1,0 +1,82 @@
+/** The native backend: vector C at the processor's width, called through koffi. */
+import { createRequire } from 'node:module';
+import type Koffi from 'koffi';
+import type { Backend, Launch, MachinePlan, Precision } from '../machine.js';
+import { libraryOf } from './compiler.js';
+import { emitC, type EmittedC } from './emit-c.js';
+import { prelude } from './prelude.js';
+
+const VECTOR_FLAGS = ['-O2', '-ffp-contract=off', ...(process.env.XF?.split(' ') ?? [])];
+const SCALAR_FLAGS = [
+  '-O3',
+  '-ffp-contract=fast',
+  '-fno-tree-vectorize',
+  '-fno-tree-slp-vectorize',
+];
+
+/** Addresses in a launch record are 32-bit. */
+const MAX_REALS = 2 ** 31 - 1;
+
+type Reals = Float64Array | Float32Array;
+
+export interface Library {
+  func(signature: string): (...args: unknown[]) => number;
+}
+
+/** Compiles, if need be, and loads. koffi is loaded only now, since no other backend needs it. */
+export function loadC(source: string, flags: readonly string[]): Library {
+  const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
+  return koffi.load(libraryOf(source, flags));
+}
+
+/** The width of the vectors that the compiler makes here. Throws if it cannot build and load. */
+export function vectorBits(): number {
+  const probe = `${prelude('f64', true)}\nint bits(void) { return 64 * LANES; }`;
+  return loadC(probe, VECTOR_FLAGS).func('int bits()')();
+}
+
+function recordsOf(launches: readonly Launch[]): Int32Array {
+  const records = launches.map(({ kernel, mode, count, addresses }) =>
+    [kernel, mode === 'list' ? 1 : 0, count].concat(addresses),
+  );
+  return Int32Array.from([...records.flat(), -1]);
+}
+
+function backendOf(name: string, precision: Precision, vector: boolean): Backend {
+  const load = (plan: MachinePlan): EmittedC & { library: Library } => {
+    const emitted = emitC(plan, precision, vector);
+    return { ...emitted, library: loadC(emitted.source, vector ? VECTOR_FLAGS : SCALAR_FLAGS) };
+  };
+  return {
+    name,
+    precision,
+    maxReals: MAX_REALS,
+    wide: false,
+    prepare: (plan) => void load(plan),
+    build(plan) {
+      const { library, constants, scratch } = load(plan);
+      const run = library.func('void run(const void *, void *, const void *, void *)');
+      const lanes = library.func('int lanes()')();
+      const bytesToAlignment = library.func('int bytes_to_alignment(const void *)');
+      const allocate = (length: number): Reals => {
+        const type = precision === 'f64' ? Float64Array : Float32Array;
+        const buffer = new ArrayBuffer(length * type.BYTES_PER_ELEMENT + 128);
+        return new type(buffer, bytesToAlignment(new Uint8Array(buffer, 0, 1)), length);
+      };
+
+      const [memory, work, pool] = [plan.size, scratch, lanes * constants.length].map(allocate);
+      constants.forEach((value, k) => pool.fill(value, k * lanes, (k + 1) * lanes));
+      const routines = Object.entries(plan.routines).map(([routine, launches]) => {
+        const records = recordsOf(launches);
+        return [routine, (): void => void run(records, memory, pool, work)] as const;
+      });
+      return { memory, routines: Object.fromEntries(routines) };
+    },
+  };
+}
+
+export const nativeBackend = (precision: Precision): Backend =>
+  backendOf('native', precision, true);
+
+/** The benchmarks' baseline: the same kernels as plain scalar C. */
+export const scalarBackend: Backend = backendOf('scalar', 'f64', false);

@@ -1,0 +1,37 @@
+/**
+ * Chooses which products fuse with the sum that follows them. The compiler is not left to choose,
+ * because its choice depends on the order of operands, and that would break mirror symmetry.
+ */
+import type { Program } from '../program.js';
+
+/** ±(a × b) ± addend, with one rounding. */
+export interface FusedSum {
+  factors: number[];
+  addend: number;
+  negateProduct: boolean;
+  negateAddend: boolean;
+}
+
+/** By the position of the sum. A product fuses if nothing else uses it. */
+export function fusedSums({ instructions, outputs }: Program): Map<number, FusedSum> {
+  const uses = instructions.map(() => 0);
+  const operandsOf = instructions.map((entry) => ('operands' in entry ? entry.operands : []));
+  for (const position of [...operandsOf.flat(), ...outputs]) uses[position]++;
+
+  const fused = new Map<number, FusedSum>();
+  instructions.forEach(({ operation }, position) => {
+    if (operation !== 'add' && operation !== 'sub') return;
+    const terms = operandsOf[position];
+    const k = terms.findLastIndex(
+      (term) => instructions[term].operation === 'mul' && uses[term] === 1,
+    );
+    if (k < 0) return;
+    fused.set(position, {
+      factors: operandsOf[terms[k]],
+      addend: terms[1 - k],
+      negateProduct: operation === 'sub' && k === 1,
+      negateAddend: operation === 'sub' && k === 0,
+    });
+  });
+  return fused;
+}

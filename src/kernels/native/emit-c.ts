@@ -1,0 +1,217 @@
+/**
+ * Emits a plan's kernels as C. The source holds only the shape of the computation and the pitch:
+ * no name, and no constant's value, so cases that differ in those share one compiled library.
+ *
+ * Each kernel is one loop over a row. A list launch copies its items into short rows, runs that
+ * loop, and copies the results back.
+ */
+import { loadsBeforeStores, offsetOf, type Access, type Kernel } from '../kernel.js';
+import { MAX_OVERRUN, type MachinePlan, type Precision } from '../machine.js';
+import type { Operation } from '../operations.js';
+import { ConstantPool, isConstant, type Program } from '../program.js';
+import { fusedSums } from './contract.js';
+import { prelude } from './prelude.js';
+
+/** How many items of a list are copied at a time: the widest vector. */
+const BATCH = MAX_OVERRUN + 1;
+
+const INFIX: Partial<Record<Operation, string>> = {
+  add: '+',
+  sub: '-',
+  mul: '*',
+  div: '/',
+  and: '&',
+  or: '|',
+};
+const MASKS: Operation[] = ['less', 'finite', 'and', 'or', 'not'];
+
+/** Gives the C name of an instruction's value, after adding to `lines` whatever it needs. */
+function reader(
+  kernel: Kernel,
+  program: Program,
+  pitch: number,
+  pool: ConstantPool,
+  lines: string[],
+): (position: number) => string {
+  const { instructions } = program;
+  const fused = fusedSums(program);
+  const declared = new Set<number>();
+
+  function formula(position: number): string {
+    const instruction = instructions[position];
+    if (instruction.operation === 'constant')
+      return `AT(K + ${pool.indexOf(instruction.value)} * LANES)`;
+    if (instruction.operation === 'input') {
+      const access = kernel.loads[instruction.index];
+      const offset = offsetOf(kernel, access, pitch);
+      return kernel.ports[access.port] === 'item'
+        ? `AT(p${access.port} + i + ${offset})`
+        : `splat(p${access.port}[${offset}])`;
+    }
+    const sum = fused.get(position);
+    if (sum) {
+      const addend = read(sum.addend);
+      const [a, b] = sum.factors.map(read);
+      return `v_fma(${sum.negateProduct ? '-' : ''}${a}, ${b}, ${sum.negateAddend ? '-' : ''}${addend})`;
+    }
+    const { operation, operands } = instruction;
+    if (operation === 'select' && isConstant(instructions[operands[2]], 0)) {
+      return `v_keep(${read(operands[0])}, ${read(operands[1])})`;
+    }
+    const names = operands.map(read);
+    if (operation === 'neg') return `-${names[0]}`;
+    if (operation === 'keep') return names[0];
+    return INFIX[operation]
+      ? names.join(` ${INFIX[operation]} `)
+      : `v_${operation}(${names.join(', ')})`;
+  }
+
+  function read(position: number): string {
+    const { operation } = instructions[position];
+    if (operation === 'constant') return formula(position);
+    if (!declared.has(position)) {
+      const type = MASKS.includes(operation as Operation) ? 'M' : 'V';
+      lines.push(`${type} v${position} = ${formula(position)};`);
+      declared.add(position);
+    }
+    return `v${position}`;
+  }
+
+  loadsBeforeStores(kernel, program).forEach(read);
+  return read;
+}
+
+function emitKernel(kernel: Kernel, index: number, pitch: number, pool: ConstantPool): string {
+  const { ports, effects, program, shortcut } = kernel;
+  const place = (access: Access): string => `p${access.port}[${offsetOf(kernel, access, pitch)}]`;
+  const lines = [
+    `static void kernel${index}(int count, real *const *p, const real *restrict K, int careful) {`,
+    ...ports.map((_, port) => `real *p${port} = p[${port}];`),
+    ...effects.flatMap(({ action }, k) =>
+      action === 'store'
+        ? []
+        : [`V total${k} = splat(${action === 'sum' ? '0' : '-__builtin_inf()'});`],
+    ),
+    'for (long i = 0; i < count; i += LANES) {',
+    'M active = used(count - i);',
+  ];
+
+  function finish({ instructions, outputs }: Program, read: (position: number) => string): void {
+    effects.forEach((effect, k) => {
+      if (effect.action === 'sum' && isConstant(instructions[outputs[k]], 0)) return;
+      const value = read(outputs[k]);
+      if (effect.action === 'sum') lines.push(`total${k} += v_keep(active, ${value});`);
+      else if (effect.action === 'max')
+        lines.push(`total${k} = v_select(active, v_max(total${k}, ${value}), total${k});`);
+      else if (ports[effect.port] === 'item') lines.push(`AT(&${place(effect)} + i) = ${value};`);
+      else lines.push(`${place(effect)} = lane(${value}, 0);`);
+    });
+  }
+
+  if (shortcut) {
+    // The two programs fuse different sums. Which items share a vector decides the one that runs,
+    // and in a list that depends on the partitioning, so lists are `careful` and never take it.
+    lines.push('if (!careful) {');
+    const read = reader(kernel, shortcut, pitch, pool, lines);
+    const holds = shortcut.outputs.slice(effects.length).map(read).join(' & ');
+    lines.push(`if (__builtin_expect(!any(active & v_not(${holds})), 1)) {`);
+    finish(shortcut, read);
+    lines.push('continue;', '}', '}');
+  }
+  finish(program, reader(kernel, program, pitch, pool, lines));
+  lines.push('}');
+
+  effects.forEach((effect, k) => {
+    if (effect.action === 'store') return;
+    const [total, part] = [place(effect), `lane(total${k}, l)`];
+    const combine =
+      effect.action === 'sum'
+        ? `${total} += ${part}`
+        : `if (${total} < ${part}) ${total} = ${part}`;
+    lines.push(`for (int l = 0; l < LANES; l++) ${combine};`);
+  });
+  return [...lines, '}'].join('\n');
+}
+
+/** For a list launch: which components of which ports to copy in, and which to copy out. */
+function describeKernel(kernel: Kernel, index: number, pitch: number): string {
+  const listed = (accesses: Access[]): string => {
+    const pairs = accesses
+      .filter(({ port }) => kernel.ports[port] === 'item')
+      .map((access) => `${access.port}, ${offsetOf(kernel, access, pitch)}, `);
+    return `(const int[]){${pairs.join('')}-1}`;
+  };
+  const shared = kernel.ports.map((kind) => (kind === 'shared' ? 1 : 0)).join(', ');
+  return `{kernel${index}, ${kernel.ports.length}, (const int[]){${shared}}, ${listed(kernel.loads)}, ${listed(kernel.effects)}}`;
+}
+
+/** A launch record is the kernel, 1 for a list, the count, and then the addresses. */
+const DRIVER = `
+__attribute__((noinline))
+static void run_list(const Kernel *k, int count, const int32_t *items, real *memory, const real *K, real *scratch) {
+  real *p[MAX_PORTS];
+  for (int port = 0; port < k->ports; port++) {
+    p[port] = k->shared[port] ? memory + items[port] : scratch + SCRATCH_OF(port);
+  }
+  for (; count > 0; count -= BATCH, items += BATCH * k->ports) {
+    int n = count < BATCH ? count : BATCH;
+    for (const int *a = k->loads; *a >= 0; a += 2)
+      for (int i = 0; i < n; i++) p[a[0]][a[1] + i] = memory[(long)items[i * k->ports + a[0]] + a[1]];
+    k->run(n, p, K, 1);
+    for (const int *a = k->stores; *a >= 0; a += 2)
+      for (int i = 0; i < n; i++) memory[(long)items[i * k->ports + a[0]] + a[1]] = p[a[0]][a[1] + i];
+  }
+}
+
+void run(const int32_t *record, real *memory, const real *K, real *scratch) {
+  ENTER;
+  while (record[0] >= 0) {
+    const Kernel *k = &kernels[record[0]];
+    int list = record[1], count = record[2];
+    record += 3;
+    if (list) run_list(k, count, record, memory, K, scratch);
+    else {
+      real *p[MAX_PORTS];
+      for (int port = 0; port < k->ports; port++) p[port] = memory + record[port];
+      k->run(count, p, K, 0);
+    }
+    record += (list ? count : 1) * k->ports;
+  }
+  LEAVE;
+}
+
+int lanes(void) { return LANES; }
+int bytes_to_alignment(const void *pointer) { return -(uintptr_t)pointer & 63; }
+`;
+
+export interface EmittedC {
+  source: string;
+  /** The source reads each as a whole vector. */
+  constants: readonly number[];
+  /** The reals that list launches need. */
+  scratch: number;
+}
+
+export function emitC(
+  { kernels, pitch }: MachinePlan,
+  precision: Precision,
+  vector: boolean,
+): EmittedC {
+  const pool = new ConstantPool();
+  const ports = Math.max(...kernels.map((kernel) => kernel.ports.length));
+  const accesses = kernels.flatMap((kernel) => [...kernel.loads, ...kernel.effects]);
+  const block = pitch * (1 + Math.max(...accesses.map(({ component }) => component)));
+  // As many ports as fit share one block of rows.
+  const abreast = Math.floor(pitch / BATCH);
+  const source = [
+    prelude(precision, vector),
+    `#define BATCH ${BATCH}`,
+    `#define MAX_PORTS ${ports}`,
+    `#define SCRATCH_OF(port) ((port) / ${abreast} * ${block}L + (port) % ${abreast} * BATCH)`,
+    ...kernels.map((kernel, index) => emitKernel(kernel, index, pitch, pool)),
+    'typedef struct { void (*run)(int, real *const *, const real *, int); int ports; const int *shared, *loads, *stores; } Kernel;',
+    `static const Kernel kernels[] = {\n${kernels.map((k, index) => describeKernel(k, index, pitch)).join(',\n')}\n};`,
+    DRIVER,
+  ].join('\n');
+  return { source, constants: pool.values, scratch: block * Math.ceil(ports / abreast) };
+}

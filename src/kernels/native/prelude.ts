@@ -1,0 +1,103 @@
+/** The types and operations that emitted C is written in. V is a vector of reals, and M a mask. */
+import type { Precision } from '../machine.js';
+
+const VECTOR = `
+#if defined(__AVX512F__)
+#include <immintrin.h>
+#define BYTES 64
+#define X86(name) SUFFIXED(_mm512_##name)
+#elif defined(__AVX__)
+#include <immintrin.h>
+#define BYTES 32
+#define X86(name) SUFFIXED(_mm256_##name)
+#elif defined(__SSE2__)
+#include <emmintrin.h>
+#define BYTES 16
+#define X86(name) SUFFIXED(_mm_##name)
+#else
+#define BYTES 16
+#endif
+#define LANES ((int)(BYTES / sizeof(real)))
+typedef real V __attribute__((vector_size(BYTES)));
+typedef real Unaligned __attribute__((vector_size(BYTES), aligned(sizeof(real)), may_alias));
+typedef whole M __attribute__((vector_size(BYTES)));
+#define EACH(value) ({ V r = {0}; for (int l = 0; l < LANES; l++) r[l] = (value); r; })
+
+INLINE V splat(real x) { return x - (V){0}; }
+INLINE real lane(V a, int l) { return a[l]; }
+INLINE M used(int count) { return (M)(EACH(l) < splat(count)); }
+INLINE M v_less(V a, V b) { return (M)(a < b); }
+INLINE M v_not(M a) { return ~a; }
+INLINE V v_keep(M m, V a) { return (V)(m & (M)a); }
+INLINE V v_select(M m, V a, V b) { return (V)((m & (M)a) | (~m & (M)b)); }
+INLINE V v_abs(V a) { return v_keep(~(M)splat(-0.0), a); }
+#ifdef X86
+INLINE V v_sqrt(V a) { return X86(sqrt)(a); }
+INLINE V v_min(V a, V b) { return X86(min)(b, a); }
+INLINE V v_max(V a, V b) { return X86(max)(b, a); }
+#else
+INLINE V v_sqrt(V a) { return EACH(BUILTIN(sqrt)(a[l])); }
+INLINE V v_min(V a, V b) { return v_select(v_less(b, a), b, a); }
+INLINE V v_max(V a, V b) { return v_select(v_less(a, b), b, a); }
+#endif
+#if defined(X86) && defined(__FMA__)
+INLINE V v_fma(V a, V b, V c) { return X86(fmadd)(a, b, c); }
+#elif defined(__aarch64__)
+INLINE V v_fma(V a, V b, V c) { return EACH(BUILTIN(fma)(a[l], b[l], c[l])); }
+#else
+INLINE V v_fma(V a, V b, V c) { return a * b + c; }
+#endif
+#if defined(X86) && BYTES < 64
+INLINE int any(M m) { return X86(movemask)((V)m); }
+#else
+INLINE int any(M m) { whole r = 0; for (int l = 0; l < LANES; l++) r |= m[l]; return r != 0; }
+#endif
+`;
+
+const SCALAR = `
+#define LANES 1
+typedef real V;
+typedef real Unaligned;
+typedef int M;
+
+INLINE V splat(real x) { return x; }
+INLINE real lane(V a, int l) { return a; }
+INLINE M used(int count) { return 1; }
+INLINE M v_less(V a, V b) { return a < b; }
+INLINE M v_not(M a) { return !a; }
+INLINE V v_keep(M m, V a) { return m ? a : 0; }
+INLINE V v_select(M m, V a, V b) { return m ? a : b; }
+INLINE V v_abs(V a) { return BUILTIN(fabs)(a); }
+INLINE V v_sqrt(V a) { return BUILTIN(sqrt)(a); }
+INLINE V v_min(V a, V b) { return b < a ? b : a; }
+INLINE V v_max(V a, V b) { return a < b ? b : a; }
+INLINE V v_fma(V a, V b, V c) { return a * b + c; }
+INLINE int any(M m) { return m; }
+`;
+
+/** f32 would meet subnormal numbers, which are very slow, so a routine flushes them to zero. */
+const FLUSH = `
+#if defined(__SSE2__)
+#include <xmmintrin.h>
+#define ENTER unsigned mode = _mm_getcsr(); if (sizeof(real) == 4) _mm_setcsr(mode | 0x8040)
+#define LEAVE if (sizeof(real) == 4) _mm_setcsr(mode)
+#else
+#define ENTER
+#define LEAVE
+#endif
+`;
+
+export function prelude(precision: Precision, vector: boolean): string {
+  const [real, whole, suffix, builtin] =
+    precision === 'f64' ? ['double', 'int64_t', 'pd', ''] : ['float', 'int32_t', 'ps', '##f'];
+  return `#include <stdint.h>
+typedef ${real} real;
+typedef ${whole} whole;
+#define SUFFIXED(name) name##_${suffix}
+#define BUILTIN(name) __builtin_##name${builtin}
+#define INLINE static inline __attribute__((always_inline))
+#define AT(pointer) (*(Unaligned *)(pointer))
+${vector ? VECTOR : SCALAR}
+INLINE M v_finite(V a) { return v_less(v_abs(a), splat(__builtin_inf())); }
+${FLUSH}`;
+}

@@ -1,0 +1,115 @@
+/**
+ * Runs partitions on one WebGPU device. There are several only when one buffer cannot hold the
+ * grid; their halos then pass through a mailbox on the device.
+ */
+import type { FoundAdapter } from '../../kernels/webgpu/adapter.js';
+import { Device, USAGE } from '../../kernels/webgpu/device.js';
+import { GpuMachine, MAX_GPU_REALS } from '../../kernels/webgpu/machine.js';
+import type { PartitionPlan, Range } from '../../schemas/messages.js';
+import type { Partition, PartitionGroup, PartitionHost } from '../../stages/partitions.js';
+
+class GpuGroup implements PartitionGroup {
+  readonly partitions: Partition[];
+  private readonly machines: GpuMachine[];
+  private readonly mailbox: GPUBuffer;
+
+  constructor(
+    private readonly device: Device,
+    private readonly plans: readonly PartitionPlan[],
+  ) {
+    this.machines = plans.map(({ machine, loop }) => new GpuMachine(device, machine, loop));
+    this.mailbox = device.buffer(plans[0].loop.mailboxSize, USAGE.copySource);
+    this.partitions = this.machines.map((machine) => ({
+      write: (address, values) => device.checked(() => machine.write(address, values)),
+      run: (routine) =>
+        device.checked(() => device.submit((encoder) => machine.encode(encoder, routine))),
+      snapshot: async (ranges) => Float64Array.from(await this.download(machine, ranges)),
+    }));
+  }
+
+  /**
+   * The device alone knows when a step is retaken or a pause is reached. So the steps are recorded
+   * as if the buffers alternated, and each does nothing unless it is the one that is due.
+   */
+  async advance(steps: number): Promise<void> {
+    const { device, machines, plans } = this;
+    await device.checked(() =>
+      machines.forEach((machine, k) => machine.write(plans[k].loop.running, [1])),
+    );
+    for (let running = 1; running !== 0;) {
+      await device.checked(() =>
+        device.submit((encoder) => {
+          for (let step = 0; step <= steps; step++) this.encodeStep(encoder, step % 2);
+        }),
+      );
+      [running] = await this.download(machines[0], [{ address: plans[0].loop.running, length: 1 }]);
+    }
+  }
+
+  stop(): Promise<void> {
+    for (const owner of [...this.machines, this.mailbox]) owner.destroy();
+    return Promise.resolve();
+  }
+
+  /** The copies are not guarded. When the sweep did nothing, they change nothing that is in use. */
+  private encodeStep(encoder: GPUCommandEncoder, parity: number): void {
+    const each = (act: (machine: GpuMachine, loop: PartitionPlan['loop']) => void): void =>
+      this.machines.forEach((machine, k) => act(machine, this.plans[k].loop));
+    each((machine, { sweeps }) => {
+      machine.encode(encoder, sweeps[parity].routine, parity);
+      for (const { address, length, mailbox } of sweeps[parity].sends) {
+        const { buffer, byte } = machine.place(address);
+        encoder.copyBufferToBuffer(buffer, byte, this.mailbox, 4 * mailbox, 4 * length);
+      }
+    });
+    each((machine, { sweeps, control }) => {
+      for (const { address, length, mailbox } of sweeps[parity].receives) {
+        const { buffer, byte } = machine.place(address);
+        encoder.copyBufferToBuffer(this.mailbox, 4 * mailbox, buffer, byte, 4 * length);
+      }
+      machine.encode(encoder, control, parity);
+    });
+  }
+
+  private download(machine: GpuMachine, ranges: Range[]): Promise<Float32Array> {
+    const words = ranges.reduce((total, { length }) => total + length, 0);
+    return this.device.download(words, (encoder, target) => {
+      let next = 0;
+      for (const { address, length } of ranges) {
+        const { buffer, byte } = machine.place(address);
+        encoder.copyBufferToBuffer(buffer, byte, target, 4 * next, 4 * length);
+        next += length;
+      }
+    });
+  }
+}
+
+export class GpuHost implements PartitionHost {
+  readonly backend: PartitionHost['backend'];
+  private device?: Promise<Device>;
+
+  constructor(
+    private readonly adapter: FoundAdapter,
+    maxReals = MAX_GPU_REALS,
+  ) {
+    this.backend = { name: 'webgpu', precision: 'f32', maxReals, wide: true };
+  }
+
+  partitionsFor(): number {
+    return 1;
+  }
+
+  async start(plans: readonly PartitionPlan[]): Promise<PartitionGroup> {
+    const device = await (this.device ??= this.adapter
+      .requestDevice()
+      .then((gpu) => new Device(gpu)));
+    return device.checked(() => new GpuGroup(device, plans));
+  }
+
+  /** A live device would keep the process from exiting. */
+  async close(): Promise<void> {
+    const device = await this.device?.catch(() => undefined);
+    this.device = undefined;
+    device?.gpu.destroy();
+  }
+}
