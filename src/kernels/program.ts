@@ -70,9 +70,11 @@ export function isConstant(instruction: Instruction, value: number): boolean {
   return instruction.operation === 'constant' && instruction.value === value;
 }
 
-/** How many arithmetic and logic operations the program performs. */
+const ARITHMETIC = ['add', 'sub', 'mul', 'div', 'sqrt'];
+
+/** How many floating-point operations the program performs. Comparisons and signs do not count. */
 export function operationCount({ instructions }: Program): number {
-  return instructions.filter((instruction) => 'operands' in instruction).length;
+  return instructions.filter(({ operation }) => ARITHMETIC.includes(operation)).length;
 }
 
 /** Numbers the distinct constants of some programs, for a backend that keeps them in memory. */

@@ -1,6 +1,7 @@
 /** Collects the kernels of a scheme, carrying only the components that can become non-zero. */
 import { EDGES } from '../../../grid/walls.js';
 import type { Kernel } from '../../../kernels/kernel.js';
+import type { Precision } from '../../../kernels/machine.js';
 import type { Units } from '../../../physics/units.js';
 import { copyKernel, measureKernel } from './measure-kernels.js';
 import { PackedVector } from './packed-vector.js';
@@ -64,13 +65,14 @@ export function compileScheme(
   scheme: Scheme,
   units: Units,
   nonZero: Iterable<number>,
+  precision: Precision = 'f64',
 ): CompiledScheme {
   const { length } = scheme.model.variables;
   const context = stepContext(scheme, units);
   let state = new PackedVector(length, nonZero);
   let flux = new PackedVector(length, state.carried);
   for (;;) {
-    const compiled = traceAll({ scheme, context, state, flux });
+    const compiled = traceAll({ scheme, context, precision, state, flux });
     if (state.needed.size + flux.needed.size === 0) return compiled;
     [state, flux] = [state.widened(), flux.widened()];
   }

@@ -67,7 +67,7 @@ export class Solve {
     for (let cell = 0; cell < initial.count; cell++) {
       states(cell).forEach((value, k) => value !== 0 && nonZero.add(k));
     }
-    const compiled = compileScheme(scheme, units, nonZero);
+    const compiled = compileScheme(scheme, units, nonZero, host.backend.precision);
     const planned = planBands(compiled, host.partitionsFor(initial.count), host.backend);
     const group = await host.start(planned.map(({ plan }) => plan));
     const solve = new Solve(compiled, planned, group, host.backend);

@@ -12,6 +12,7 @@ import {
   type Vector,
 } from '../../../kernels/expression.js';
 import { traceKernel, type ItemPort, type Kernel } from '../../../kernels/kernel.js';
+import type { Precision } from '../../../kernels/machine.js';
 import { math } from '../../../kernels/math.js';
 import { isRealizable } from '../../../physics/model.js';
 import { isOdd } from '../../../physics/moments.js';
@@ -33,9 +34,10 @@ const RATE_MEMORY = 0.9995;
 
 /**
  * Disturbances decay geometrically into the free stream. Below this they are set to zero, before
- * their products become subnormal numbers, which are very slow on some processors.
+ * their products become subnormal numbers, which are very slow on some processors, and which a GPU
+ * may take for zero when it divides.
  */
-const NEGLIGIBLE = 1e-30;
+const NEGLIGIBLE = { f64: 1e-60, f32: 1e-9 };
 
 /** Faces store twice the flux, which cancels the halving that most fluxes end with. */
 const FLUX_SCALE = 2;
@@ -44,6 +46,7 @@ const FLUX_SCALE = 2;
 export interface Tracing {
   scheme: Scheme;
   context: StepContext;
+  precision: Precision;
   state: PackedVector;
   flux: PackedVector;
 }
@@ -158,7 +161,7 @@ export function updateKernel(tracing: Tracing): Kernel {
 
       const flushed = repair.state.map((value, k) =>
         AXES.some((axis) => isOdd(model.variables[k], axis))
-          ? select(less(abs(value), NEGLIGIBLE), 0, value)
+          ? select(less(abs(value), NEGLIGIBLE[tracing.precision]), 0, value)
           : value,
       );
       state.store(next, flushed);
