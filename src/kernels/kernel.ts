@@ -80,7 +80,9 @@ export function traceKernel<const Kinds extends PortKind[]>(
   body(...(ports as Ports<Kinds>));
   const kernel = { name, ports: kinds, loads, effects, program: flatten(symbols, values) };
   const shortcut = flatten(symbols, values, true);
-  return shortcut.outputs.length > values.length ? { ...kernel, shortcut } : kernel;
+  // A backend may store the shortcut's results before it checks, so the inputs must outlive that.
+  const inPlace = effects.some((effect) => loads.some(({ port }) => port === effect.port));
+  return shortcut.outputs.length > values.length && !inPlace ? { ...kernel, shortcut } : kernel;
 }
 
 /** How far a component lies from its port's address. */

@@ -6,7 +6,7 @@ import { libraryOf } from './compiler.js';
 import { emitC, type EmittedC } from './emit-c.js';
 import { prelude } from './prelude.js';
 
-const VECTOR_FLAGS = ['-O2', '-ffp-contract=off', ...(process.env.XF?.split(' ') ?? [])];
+const VECTOR_FLAGS = ['-O2', '-ffp-contract=off'];
 const SCALAR_FLAGS = [
   '-O3',
   '-ffp-contract=fast',

@@ -6,6 +6,7 @@ import type { Program } from '../program.js';
 
 /** ±(a × b) ± addend, with one rounding. */
 export interface FusedSum {
+  product: number;
   factors: number[];
   addend: number;
   negateProduct: boolean;
@@ -27,6 +28,7 @@ export function fusedSums({ instructions, outputs }: Program): Map<number, Fused
     );
     if (k < 0) return;
     fused.set(position, {
+      product: terms[k],
       factors: operandsOf[terms[k]],
       addend: terms[1 - k],
       negateProduct: operation === 'sub' && k === 1,

@@ -11,6 +11,7 @@ import type { Operation } from '../operations.js';
 import { ConstantPool, isConstant, type Program } from '../program.js';
 import { fusedSums } from './contract.js';
 import { prelude } from './prelude.js';
+import { schedule } from './schedule.js';
 
 /** How many items of a list are copied at a time: the widest vector. */
 const BATCH = MAX_OVERRUN + 1;
@@ -23,10 +24,13 @@ const INFIX: Partial<Record<Operation, string>> = {
   and: '&',
   or: '|',
 };
+const placeOf = (kernel: Kernel, access: Access, pitch: number): string =>
+  `p${access.port}[${offsetOf(kernel, access, pitch)}]`;
+
 const MASKS: Operation[] = ['less', 'finite', 'and', 'or', 'not'];
 
-/** Gives the C name of an instruction's value, after adding to `lines` whatever it needs. */
-function reader(
+/** Adds to `lines` the program and its stores. Gives the C name of any instruction's value. */
+function emitProgram(
   kernel: Kernel,
   program: Program,
   pitch: number,
@@ -43,10 +47,8 @@ function reader(
       return `AT(K + ${pool.indexOf(instruction.value)} * LANES)`;
     if (instruction.operation === 'input') {
       const access = kernel.loads[instruction.index];
-      const offset = offsetOf(kernel, access, pitch);
-      return kernel.ports[access.port] === 'item'
-        ? `AT(p${access.port} + i + ${offset})`
-        : `splat(p${access.port}[${offset}])`;
+      const place = placeOf(kernel, access, pitch);
+      return kernel.ports[access.port] === 'item' ? `AT(&${place} + i)` : `splat(${place})`;
     }
     const sum = fused.get(position);
     if (sum) {
@@ -78,12 +80,22 @@ function reader(
   }
 
   loadsBeforeStores(kernel, program).forEach(read);
+  const order = schedule(program, fused);
+  const unscheduled = new Set(program.outputs.filter((position) => !order.includes(position)));
+  for (const position of [...order, ...unscheduled]) {
+    const value = read(position);
+    kernel.effects.forEach((effect, k) => {
+      if (effect.action !== 'store' || program.outputs[k] !== position) return;
+      const place = placeOf(kernel, effect, pitch);
+      const item = kernel.ports[effect.port] === 'item';
+      lines.push(item ? `AT(&${place} + i) = ${value};` : `${place} = lane(${value}, 0);`);
+    });
+  }
   return read;
 }
 
 function emitKernel(kernel: Kernel, index: number, pitch: number, pool: ConstantPool): string {
   const { ports, effects, program, shortcut } = kernel;
-  const place = (access: Access): string => `p${access.port}[${offsetOf(kernel, access, pitch)}]`;
   const lines = [
     `static void kernel${index}(int count, real *const *p, const real *restrict K, int careful) {`,
     ...ports.map((_, port) => `real *p${port} = p[${port}];`),
@@ -96,15 +108,16 @@ function emitKernel(kernel: Kernel, index: number, pitch: number, pool: Constant
     'M active = used(count - i);',
   ];
 
-  function finish({ instructions, outputs }: Program, read: (position: number) => string): void {
+  function accumulate(
+    { instructions, outputs }: Program,
+    read: (position: number) => string,
+  ): void {
     effects.forEach((effect, k) => {
       if (effect.action === 'sum' && isConstant(instructions[outputs[k]], 0)) return;
       const value = read(outputs[k]);
       if (effect.action === 'sum') lines.push(`total${k} += v_keep(active, ${value});`);
       else if (effect.action === 'max')
         lines.push(`total${k} = v_select(active, v_max(total${k}, ${value}), total${k});`);
-      else if (ports[effect.port] === 'item') lines.push(`AT(&${place(effect)} + i) = ${value};`);
-      else lines.push(`${place(effect)} = lane(${value}, 0);`);
     });
   }
 
@@ -112,18 +125,18 @@ function emitKernel(kernel: Kernel, index: number, pitch: number, pool: Constant
     // The two programs fuse different sums. Which items share a vector decides the one that runs,
     // and in a list that depends on the partitioning, so lists are `careful` and never take it.
     lines.push('if (!careful) {');
-    const read = reader(kernel, shortcut, pitch, pool, lines);
+    const read = emitProgram(kernel, shortcut, pitch, pool, lines);
     const holds = shortcut.outputs.slice(effects.length).map(read).join(' & ');
     lines.push(`if (__builtin_expect(!any(active & v_not(${holds})), 1)) {`);
-    finish(shortcut, read);
+    accumulate(shortcut, read);
     lines.push('continue;', '}', '}');
   }
-  finish(program, reader(kernel, program, pitch, pool, lines));
+  accumulate(program, emitProgram(kernel, program, pitch, pool, lines));
   lines.push('}');
 
   effects.forEach((effect, k) => {
     if (effect.action === 'store') return;
-    const [total, part] = [place(effect), `lane(total${k}, l)`];
+    const [total, part] = [placeOf(kernel, effect, pitch), `lane(total${k}, l)`];
     const combine =
       effect.action === 'sum'
         ? `${total} += ${part}`
