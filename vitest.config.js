@@ -1,4 +1,8 @@
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+
+// Compiled test kernels stay out of the user's own cache.
+const env = { XDG_CACHE_HOME: fileURLToPath(new URL('node_modules/.cache', import.meta.url)) };
 
 export default defineConfig({
   test: {
@@ -6,6 +10,7 @@ export default defineConfig({
     projects: [
       {
         test: {
+          env,
           name: 'quick',
           include: ['test/**/*.test.ts'],
           exclude: ['test/**/*.long.test.ts'],
@@ -15,6 +20,7 @@ export default defineConfig({
       },
       {
         test: {
+          env,
           name: 'validation',
           include: ['test/**/*.long.test.ts'],
           fileParallelism: false,

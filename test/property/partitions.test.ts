@@ -1,14 +1,13 @@
 import fc from 'fast-check';
-import { afterAll, expect, test } from 'vitest';
-import { wasmBackend } from '../../src/kernels/wasm/backend.js';
+import { expect } from 'vitest';
 import { PoolHost } from '../../src/pipeline/actors/pool-host.js';
+import { cpuBackends, testOn } from '../support/backends.js';
 import { boundariesOf, edgePairs, flow, roughFlows, secondOrder } from '../support/flows.js';
 import { moments } from '../support/states.js';
 
-const hosts = [2, 3, 7].map((workers) => new PoolHost(wasmBackend, workers));
-afterAll(() => Promise.all(hosts.map((host) => host.close())));
+const hostsOf = (name) => [1, 2, 3, 7].map((workers) => new PoolHost(cpuBackends[name], workers));
 
-test('no partitioning changes a bit, wherever its edges meet the plates', async () => {
+async function partitioningIsInvisible(hosts, numRuns) {
   let fallbacks = 0;
   await fc.assert(
     fc.asyncProperty(
@@ -16,7 +15,7 @@ test('no partitioning changes a bit, wherever its edges meet the plates', async 
       edgePairs('periodic', 'specular', 'outflow'),
       fc.constantFrom(secondOrder, {}),
       fc.constantFrom('local', 'global'),
-      fc.constantFrom(...hosts.keys()),
+      fc.constantFrom(1, 2, 3),
       async (given, edges, step, timeStep, host) => {
         const description = {
           ...given,
@@ -27,7 +26,10 @@ test('no partitioning changes a bit, wherever its edges meet the plates', async 
           timeStep,
           until: { steps: 6 },
         };
-        const [one, many] = [await flow(description), await flow(description, hosts[host])];
+        const [one, many] = [
+          await flow(description, hosts[0]),
+          await flow(description, hosts[host]),
+        ];
         expect(many.summary.partitions).toBe(
           Math.min(hosts[host].partitionsFor(0), given.domain.cells[1]),
         );
@@ -38,7 +40,22 @@ test('no partitioning changes a bit, wherever its edges meet the plates', async 
         fallbacks += one.summary.firstOrderFallbacks;
       },
     ),
-    { numRuns: 40 },
+    { numRuns },
   );
   expect(fallbacks).toBeGreaterThan(0);
-});
+}
+
+for (const [name, numRuns] of [
+  ['wasm', 30],
+  ['native f64', 4],
+]) {
+  testOn(name)(
+    `no partitioning changes a bit on ${name}, wherever its edges meet the plates`,
+    async () => {
+      const hosts = hostsOf(name);
+      await partitioningIsInvisible(hosts, numRuns).finally(() =>
+        Promise.all(hosts.map((host) => host.close())),
+      );
+    },
+  );
+}

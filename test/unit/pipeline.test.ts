@@ -116,6 +116,7 @@ test('sampling does not change the result', async () => {
   const out = scratch();
   await run(tube({ flow: flowStage, bySteps: probe({ steps: 7 }), byTime: probe({ time: 0.2 }) }), {
     out,
+    backend: 'wasm',
   });
   const { cells, summary } = await resultOf(tube({ flow: flowStage }));
   const [bySteps, byTime] = [readCsv(out, 'bySteps.csv'), readCsv(out, 'byTime.csv')];
