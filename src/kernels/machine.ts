@@ -51,15 +51,19 @@ export interface Backend extends BackendTraits {
   build(plan: MachinePlan): Machine;
 }
 
+/** One function that makes these calls in turn, and allocates nothing. */
+export function inSequence(calls: readonly (() => void)[]): () => void {
+  return () => {
+    for (let i = 0; i < calls.length; i++) calls[i]();
+  };
+}
+
 /** Makes a machine's routines from a way to make one launch callable. */
 export function bindRoutines(
   plan: MachinePlan,
   bind: (launch: Launch) => () => void,
 ): Machine['routines'] {
-  const sequence = (calls: (() => void)[]) => (): void => {
-    for (let i = 0; i < calls.length; i++) calls[i]();
-  };
   return Object.fromEntries(
-    Object.entries(plan.routines).map(([name, launches]) => [name, sequence(launches.map(bind))]),
+    Object.entries(plan.routines).map(([name, launches]) => [name, inSequence(launches.map(bind))]),
   );
 }

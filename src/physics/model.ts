@@ -1,5 +1,5 @@
 /** What a system of moment equations provides to the rest of the solver. */
-import { and, greater, neg } from '../kernels/expression.js';
+import { add, and, greater, neg } from '../kernels/expression.js';
 import type { Condition, Scalar, Vector } from '../kernels/expression.js';
 import { isOdd, type Moments, type Variable } from './moments.js';
 import type { Axis } from './tensor.js';
@@ -43,4 +43,10 @@ export function isRealizable(model: MomentModel, W: Vector): Condition {
 /** The state seen in a mirror normal to `axis`. */
 export function reflect(model: MomentModel, W: Vector, axis: Axis): Vector {
   return model.variables.map((variable, k) => (isOdd(variable, axis) ? neg(W[k]) : W[k]));
+}
+
+/** The state with this velocity added to every particle. */
+export function boosted(model: MomentModel, W: Vector, by: Vector): Vector {
+  const moments = model.toMoments(W);
+  return model.fromMoments({ ...moments, u: moments.u.map((u, i) => add(u, by[i])) });
 }

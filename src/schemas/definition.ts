@@ -10,8 +10,8 @@ export type NoOptions = Record<never, z.ZodType>;
 export type OptionsOf<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
 
 /** A stage's name, alone or with what `rarefy list` says of it and the schemas of its options. */
-export type Header<Name extends string, Shape extends z.ZodRawShape> =
-  Name | { name: Name; summary?: string; options?: Shape };
+export type Header<Name extends string, Shape extends z.ZodRawShape, More = unknown> =
+  Name | ({ name: Name; summary?: string; options?: Shape } & More);
 
 export class Definition<
   Kind extends StageKind = StageKind,

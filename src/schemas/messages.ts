@@ -9,7 +9,7 @@ const range = z.object({ address: index, length: index });
 /** A copy between a partition's memory and the place `mailbox` that all partitions see. */
 const transfer = range.extend({ mailbox: index });
 
-/** One step from one of the two state buffers to the other. */
+/** A routine, and the exchange with the other partitions that follows it. */
 const sweep = z.object({
   routine: z.string(),
   sends: z.array(transfer),
@@ -17,13 +17,13 @@ const sweep = z.object({
 });
 
 /**
- * `advance` repeats, until the real at `running` is zero: run the sweep that the real at `current`
- * picks, exchange its transfers with the other partitions, and run the routine `control`.
+ * `advance` repeats, until the real at `running` is zero: run the sweeps of the step that the real
+ * at `current` picks, and then the routine `control`.
  */
 const loop = z.object({
   running: index,
   current: index,
-  sweeps: z.tuple([sweep, sweep]),
+  steps: z.tuple([z.array(sweep), z.array(sweep)]),
   control: z.string(),
   mailboxSize: index,
 });

@@ -37,7 +37,7 @@ function planOf(launches) {
       kernels,
       routines: { ...routines },
     },
-    loop: { running: 32, current: 33, sweeps: [sweep, sweep], control: '0', mailboxSize: 0 },
+    loop: { running: 32, current: 33, steps: [[sweep], [sweep]], control: '0', mailboxSize: 0 },
   };
 }
 

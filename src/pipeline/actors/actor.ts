@@ -1,5 +1,5 @@
 /** A partition actor: it owns one machine, and answers requests. It knows nothing of the physics. */
-import type { Backend, Machine } from '../../kernels/machine.js';
+import { inSequence, type Backend, type Machine } from '../../kernels/machine.js';
 import type { PartitionPlan, Range } from '../../schemas/messages.js';
 import type { HaloLink } from './halo.js';
 
@@ -20,15 +20,12 @@ export class Actor {
       );
     this.running = highWord(loop.running);
     this.current = highWord(loop.current);
-    this.steps = loop.sweeps.map((sweep) => {
-      const [step, control] = [routines[sweep.routine], routines[loop.control]];
-      const exchange = link.prepare(memory, sweep);
-      return () => {
-        step();
-        exchange();
-        control();
-      };
-    });
+    this.steps = loop.steps.map((sweeps) =>
+      inSequence([
+        ...sweeps.flatMap((sweep) => [routines[sweep.routine], link.prepare(memory, sweep)]),
+        routines[loop.control],
+      ]),
+    );
   }
 
   write(address: number, values: Float64Array): void {

@@ -55,20 +55,22 @@ class GpuGroup implements PartitionGroup {
   private encodeStep(encoder: GPUCommandEncoder, parity: number): void {
     const each = (act: (machine: GpuMachine, loop: PartitionPlan['loop']) => void): void =>
       this.machines.forEach((machine, k) => act(machine, this.plans[k].loop));
-    each((machine, { sweeps }) => {
-      machine.encode(encoder, sweeps[parity].routine, parity);
-      for (const { address, length, mailbox } of sweeps[parity].sends) {
-        const { buffer, byte } = machine.place(address);
-        encoder.copyBufferToBuffer(buffer, byte, this.mailbox, 4 * mailbox, 4 * length);
-      }
-    });
-    each((machine, { sweeps, control }) => {
-      for (const { address, length, mailbox } of sweeps[parity].receives) {
-        const { buffer, byte } = machine.place(address);
-        encoder.copyBufferToBuffer(this.mailbox, 4 * mailbox, buffer, byte, 4 * length);
-      }
-      machine.encode(encoder, control, parity);
-    });
+    for (const k of this.plans[0].loop.steps[parity].keys()) {
+      each((machine, { steps }) => {
+        machine.encode(encoder, steps[parity][k].routine, parity);
+        for (const { address, length, mailbox } of steps[parity][k].sends) {
+          const { buffer, byte } = machine.place(address);
+          encoder.copyBufferToBuffer(buffer, byte, this.mailbox, 4 * mailbox, 4 * length);
+        }
+      });
+      each((machine, { steps }) => {
+        for (const { address, length, mailbox } of steps[parity][k].receives) {
+          const { buffer, byte } = machine.place(address);
+          encoder.copyBufferToBuffer(this.mailbox, 4 * mailbox, buffer, byte, 4 * length);
+        }
+      });
+    }
+    each((machine, { control }) => machine.encode(encoder, control, parity));
   }
 
   private download(machine: GpuMachine, ranges: Range[]): Promise<Float32Array> {

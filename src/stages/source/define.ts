@@ -5,6 +5,8 @@ export interface SourceInput extends StepContext {
   /** The cell's primitive variables, after transport and any earlier source. */
   W: Vector;
   dt: Scalar;
+  /** 1 asks for a backward Euler step. 2 asks for one that is second order in dt. */
+  order: 1 | 2;
 }
 
 export type Source = (input: SourceInput) => Vector;

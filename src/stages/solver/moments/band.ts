@@ -8,6 +8,7 @@ import { rowCount } from '../../../grid/grid.js';
 import { MAX_OVERRUN } from '../../../kernels/machine.js';
 import type { CompiledScheme } from './compile.js';
 import { measureSize } from './measure-kernels.js';
+import { bufferCount } from './passes.js';
 import { wraps } from './scheme.js';
 import { CONTROL_SIZE, TALLY_SIZE } from './step-control.js';
 
@@ -16,13 +17,6 @@ export const HALO = 2;
 
 /** The widest vector, in reals. Cell 0 of a row starts one, after the ghost cells. */
 const LINE = MAX_OVERRUN + 1;
-
-/** The state is in buffer 0 or 1, and each step writes the other. */
-export type BufferIndex = 0 | 1;
-export const BUFFERS: readonly BufferIndex[] = [0, 1];
-
-/** The other buffer, or the other side. */
-export const other = (index: 0 | 1): 0 | 1 => (index ? 0 : 1);
 
 export class Band {
   readonly columns: number;
@@ -73,7 +67,7 @@ export class Band {
     this.tallies = this.reserve(TALLY_SIZE * bandCount);
     this.measures = this.reserve(measureSize(compiled) * this.rows.length);
     this.sharedSize = this.size;
-    this.cells = BUFFERS.map(() => this.reserve(stored * this.rowLength));
+    this.cells = Array.from({ length: bufferCount(scheme) }, () => this.reserve(stored * this.rowLength));
     this.anchors = this.reserveRows(this.rows.length * state.size);
     this.weights = this.reserveRows(stored);
   }
@@ -100,7 +94,7 @@ export class Band {
   }
 
   /** The start of a row's block, ghost cells included. */
-  row(buffer: BufferIndex, row: number): number {
+  row(buffer: number, row: number): number {
     return this.cells[buffer] + (row - this.first + this.halo) * this.rowLength;
   }
 
@@ -109,7 +103,7 @@ export class Band {
     return LINE + column + component * this.pitch;
   }
 
-  cell(buffer: BufferIndex, column: number, row: number): number {
+  cell(buffer: number, column: number, row: number): number {
     return this.row(buffer, row) + this.inRow(column);
   }
 

@@ -5,9 +5,10 @@ import type { Precision } from '../../../kernels/machine.js';
 import type { Units } from '../../../physics/units.js';
 import { copyKernel, measureKernel } from './measure-kernels.js';
 import { PackedVector } from './packed-vector.js';
+import { splitsSources } from './passes.js';
 import { directionsOf, stepContext, wallsOf, type GridDirection, type Scheme } from './scheme.js';
 import { combineKernel, controlKernel } from './step-control.js';
-import { fluxKernel, ghostKernel, reconstructKernel, updateKernel } from './step-kernels.js';
+import { fluxKernel, ghostKernel, reconstructKernel, relaxKernel, updateKernel } from './step-kernels.js';
 import type { Tracing } from './step-kernels.js';
 
 /** 0 is the lower side along an axis, and 1 the upper. */
@@ -22,7 +23,9 @@ export interface CompiledScheme extends Tracing {
     ghost: (name: string, axis: GridDirection, side: Side) => number;
     reconstruct?: number;
     flux: number[];
-    update: number;
+    relax?: number;
+    /** For each stage of the time scheme. */
+    update: number[];
     measure: number;
     copy: number;
     combine: number;
@@ -48,7 +51,8 @@ function traceAll(tracing: Tracing): CompiledScheme {
     ghost: (name, axis, side) => ghosts.get(`${name} ${axis} ${side}`) as number,
     reconstruct: scheme.limiter && id(reconstructKernel(tracing, scheme.limiter)),
     flux: directionsOf(scheme.grid).map((axis) => id(fluxKernel(tracing, axis))),
-    update: id(updateKernel(tracing)),
+    relax: splitsSources(scheme) ? id(relaxKernel(tracing)) : undefined,
+    update: scheme.time.shares.map((_, stage) => id(updateKernel(tracing, stage))),
     measure: id(measureKernel(tracing)),
     copy: id(copyKernel(tracing)),
     combine: id(combineKernel()),

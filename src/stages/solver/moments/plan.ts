@@ -2,11 +2,12 @@
 import { RunError } from '../../../errors.js';
 import { rowCount } from '../../../grid/grid.js';
 import type { BackendTraits, Launch } from '../../../kernels/machine.js';
-import type { PartitionPlan, Sweep } from '../../../schemas/messages.js';
-import { Band, BUFFERS, other, wrapped, type BufferIndex } from './band.js';
+import type { PartitionPlan, Sweep, Transfer } from '../../../schemas/messages.js';
+import { Band, wrapped } from './band.js';
 import type { CompiledScheme } from './compile.js';
 import { rowLaunch } from './launches.js';
 import { measureSize } from './measure-kernels.js';
+import { other, PARITIES, passesOf, type Parity, type Pass } from './passes.js';
 import { rowSweep } from './row-sweep.js';
 import { CONTROL, TALLY_SIZE } from './step-control.js';
 import { wallCells, wallSweep } from './wall-sweep.js';
@@ -18,15 +19,15 @@ export interface PlannedBand {
   constants: { address: number; values: Float64Array }[];
 }
 
-export const routineName = (job: 'sweep' | 'measure' | 'anchor', buffer: BufferIndex): string =>
-  `${job} ${buffer}`;
+export const routineName = (job: 'measure' | 'anchor', parity: Parity): string => `${job} ${parity}`;
+const sweepName = (parity: Parity, { stage }: Pass): string => `sweep ${parity}.${stage}`;
 
 function routinesOf(
   band: Band,
   bandCount: number,
   wide: boolean,
 ): Omit<PlannedBand, 'plan'> & { routines: Record<string, Launch[]> } {
-  const { ids } = band.compiled;
+  const { ids, scheme } = band.compiled;
   const { columns, rows } = band;
   const nearWalls = wallCells(band);
   const zero = band.reserve(2);
@@ -48,13 +49,20 @@ function routinesOf(
       rowLaunch(ids.control, 1, band.control, band.total, band.tally),
     ],
   };
-  for (const buffer of BUFFERS) {
+  for (const buffer of PARITIES) {
     const now = (row: number): number => band.cell(buffer, 0, row);
     const before = (row: number): number => band.cell(other(buffer), 0, row);
-    routines[routineName('sweep', buffer)] = [
-      ...sweepRows(buffer),
-      ...wallSweep(band, nearWalls, buffer, { one, zero }),
-    ];
+    for (const pass of passesOf(scheme, buffer)) {
+      const { relax } = ids;
+      // Halo rows are relaxed here too, which saves an exchange.
+      const relaxing = relax === undefined || pass.stage > 0 ? [] : [...rows, ...band.haloRows].map((row) =>
+        rowLaunch(relax, columns, now(row), band.cell(pass.start, 0, row), band.control));
+      routines[sweepName(buffer, pass)] = [
+        ...relaxing,
+        ...sweepRows(pass),
+        ...wallSweep(band, nearWalls, pass, { one, zero }),
+      ];
+    }
     // One sum a row: the host adds them in order, so the total is the same for any partitioning.
     routines[routineName('measure', buffer)] = rows.map((row, k) => {
       const sums = band.measures + k * measureSize(band.compiled);
@@ -86,24 +94,25 @@ function planEach(compiled: CompiledScheme, count: number, wide: boolean): Plann
 
   return bands.map((band, index) => {
     const { routines, constants } = routinesOf(band, count, wide);
-    const sweep = (from: BufferIndex): Sweep => {
-      const transfer = (row: number): Sweep['sends'][number] => ({
-        address: band.row(other(from), row),
-        length: rowLength,
-        mailbox: rowsStart + posted.indexOf(wrapped(row, rows)) * rowLength,
+    const sweeps = (parity: Parity): Sweep[] =>
+      passesOf(compiled.scheme, parity).map((pass) => {
+        const transfer = (row: number): Transfer => ({
+          address: band.row(pass.to, row),
+          length: rowLength,
+          mailbox: rowsStart + posted.indexOf(wrapped(row, rows)) * rowLength,
+        });
+        return {
+          routine: sweepName(parity, pass),
+          sends: [
+            { address: band.tally, length: TALLY_SIZE, mailbox: index * TALLY_SIZE },
+            ...posted.filter((row) => band.owns(row)).map(transfer),
+          ],
+          receives: [
+            { address: band.tallies, length: rowsStart, mailbox: 0 },
+            ...band.haloRows.map(transfer),
+          ],
+        };
       });
-      return {
-        routine: routineName('sweep', from),
-        sends: [
-          { address: band.tally, length: TALLY_SIZE, mailbox: index * TALLY_SIZE },
-          ...posted.filter((row) => band.owns(row)).map(transfer),
-        ],
-        receives: [
-          { address: band.tallies, length: rowsStart, mailbox: 0 },
-          ...band.haloRows.map(transfer),
-        ],
-      };
-    };
     const plan: PartitionPlan = {
       machine: {
         size: band.size,
@@ -115,7 +124,7 @@ function planEach(compiled: CompiledScheme, count: number, wide: boolean): Plann
       loop: {
         running: band.control + CONTROL.running,
         current: band.control + CONTROL.current,
-        sweeps: [sweep(0), sweep(1)],
+        steps: [sweeps(0), sweeps(1)],
         control: 'control',
         mailboxSize: rowsStart + posted.length * rowLength,
       },

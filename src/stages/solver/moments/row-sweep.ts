@@ -8,9 +8,10 @@
  */
 import { EDGES } from '../../../grid/walls.js';
 import type { Launch } from '../../../kernels/machine.js';
-import { HALO, other, wrapped, type Band, type BufferIndex } from './band.js';
+import { HALO, wrapped, type Band } from './band.js';
 import { SIDES, type Side } from './compile.js';
 import { listLaunch, rowLaunch } from './launches.js';
+import { other, type Pass } from './passes.js';
 import { wraps, type GridDirection } from './scheme.js';
 
 const OUTWARD = [-1, 1];
@@ -45,14 +46,14 @@ function reserveScratch(band: Band, wide: boolean): Scratch {
 }
 
 class RowSweep {
-  private readonly cells: Rows = (row) => this.band.cell(this.from, 0, row);
+  private readonly cells: Rows = (row) => this.band.cell(this.pass.from, 0, row);
   private readonly ids: Band['compiled']['ids'];
   private readonly wrapsX: boolean;
 
   constructor(
     private readonly band: Band,
     private readonly scratch: Scratch,
-    private readonly from: BufferIndex,
+    private readonly pass: Pass,
   ) {
     this.ids = band.compiled.ids;
     this.wrapsX = wraps(band.compiled.scheme, 0);
@@ -132,12 +133,13 @@ class RowSweep {
 
   readonly update: Phase = (row) => {
     const { band } = this;
-    const cells = [this.cells(row), band.cell(other(this.from), 0, row), band.weight(0, row)];
+    const { from, to, start, stage } = this.pass;
+    const cells = [...[from, to, start].map((buffer) => band.cell(buffer, 0, row)), band.weight(0, row)];
     const faces = this.scratch.fluxes.flatMap((fluxes, axis) => [
       fluxes(row),
       axis === 0 ? fluxes(row) + 1 : fluxes(row + 1),
     ]);
-    return [rowLaunch(this.ids.update, band.columns, ...cells, band.control, band.tally, ...faces)];
+    return [rowLaunch(this.ids.update[stage], band.columns, ...cells, band.control, band.tally, ...faces)];
   };
 
   /** At first order a cell's face states are the cell itself. */
@@ -189,15 +191,15 @@ class RowSweep {
   }
 }
 
-/** Reserves the scratch rows, and gives the launches that step from either buffer. */
-export function rowSweep(band: Band, wide: boolean): (from: BufferIndex) => Launch[] {
+/** Reserves the scratch rows, and gives the launches of any pass. */
+export function rowSweep(band: Band, wide: boolean): (pass: Pass) => Launch[] {
   const scratch = reserveScratch(band, wide);
   const { rows, first } = band;
   const over = (phases: Phase[], tile: number[]): Launch[] =>
     phases.flatMap((phase) => tile.flatMap(phase));
 
-  return (from) => {
-    const sweep = new RowSweep(band, scratch, from);
+  return (pass) => {
+    const sweep = new RowSweep(band, scratch, pass);
     const alongX = [...sweep.fluxesAlongX(), sweep.update];
     if (scratch.fluxes.length === 1) return [...sweep.ghostCells(), ...over(alongX, rows)];
     const alongY = [sweep.statesAlongY, ...sweep.fluxesAlongY()];

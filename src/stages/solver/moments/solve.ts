@@ -6,10 +6,11 @@ import type { BackendTraits } from '../../../kernels/machine.js';
 import { MOMENT_COUNT, packMoments, unpackMoments } from '../../../physics/moments.js';
 import type { Units } from '../../../physics/units.js';
 import type { Partition, PartitionGroup, PartitionHost } from '../../partitions.js';
-import { other, wrapped, type Band, type BufferIndex } from './band.js';
+import { wrapped, type Band } from './band.js';
 import { compileScheme, type CompiledScheme } from './compile.js';
 import { diagnose } from './diagnosis.js';
 import { measureSize } from './measure-kernels.js';
+import { passesOf, type Parity } from './passes.js';
 import { planBands, routineName, type PlannedBand } from './plan.js';
 import { variableUnits, type Scheme } from './scheme.js';
 import { CONTROL, CONTROL_SIZE, COUNTERS, type Control } from './step-control.js';
@@ -169,19 +170,19 @@ export class Solve {
 
   /** What is wrong with the step that failed. */
   async fault(): Promise<string> {
-    const states = await this.fetch(other(this.current));
-    return (
-      diagnose(this.scheme.model, this.scheme.grid, states) ??
-      'a wave speed is not finite, so no time step is stable.'
-    );
+    for (const { to } of passesOf(this.scheme, this.current)) {
+      const fault = diagnose(this.scheme.model, this.scheme.grid, await this.fetch(to));
+      if (fault) return fault;
+    }
+    return 'a wave speed is not finite, so no time step is stable.';
   }
 
   stop(): Promise<void> {
     return this.group.stop();
   }
 
-  private get current(): BufferIndex {
-    return this.control.current as BufferIndex;
+  private get current(): Parity {
+    return this.control.current as Parity;
   }
 
   private each<Result>(
@@ -213,7 +214,7 @@ export class Solve {
   }
 
   /** Fetches the rows that hold these cells. */
-  private async fetch(buffer: BufferIndex, cells?: readonly number[]): Promise<States> {
+  private async fetch(buffer: number, cells?: readonly number[]): Promise<States> {
     const columns = this.scheme.grid[0].cells;
     const wanted = cells && new Set(cells.map((cell) => Math.floor(cell / columns)));
     const blocks = new Map<number, Float64Array>();

@@ -21,8 +21,10 @@ import type { BoundaryInput } from '../../boundary/define.js';
 import { faceState, type Flux } from '../../flux/define.js';
 import { fusedFlux } from '../../flux/fuse.js';
 import { guard, reconstruct, type Limiter } from '../../limiter/define.js';
+import type { Source } from '../../source/define.js';
 import type { StepContext } from '../../step-context.js';
 import type { PackedVector } from './packed-vector.js';
+import { splitsSources } from './passes.js';
 import type { GridDirection, Scheme } from './scheme.js';
 import { CONTROL, TALLY } from './step-control.js';
 
@@ -133,29 +135,48 @@ function balance(tracing: Tracing, faces: ItemPort[]): { change: Vector; rate: S
   return { change: math`${net} / ${FLUX_SCALE * width}`, rate: div(speeds, width) };
 }
 
-/** Ports: cell, next cell, weight, control, tally, then the lower and upper face of each axis. */
-export function updateKernel(tracing: Tracing): Kernel {
+function applySources(tracing: Tracing, sources: readonly Source[], W: Vector, dt: Scalar): Vector {
+  const order = splitsSources(tracing.scheme) ? 2 : 1;
+  return sources.reduce(
+    (now, source) =>
+      stageResult('a source', tracing, () => source({ ...tracing.context, W: now, dt, order })),
+    W,
+  );
+}
+
+/** The first half of split sources. Ports: cell, result, control. */
+export function relaxKernel(tracing: Tracing): Kernel {
+  const { scheme, state } = tracing;
+  return traceKernel('relax', ['item', 'item', 'shared'], (cell, result, control) => {
+    const half = div(control.load(CONTROL.dt), 2);
+    state.store(result, applySources(tracing, scheme.sources.toReversed(), state.load(cell), half));
+  });
+}
+
+/** Ports: cell, next cell, start, weight, control, tally, then each axis's lower and upper face. */
+export function updateKernel(tracing: Tracing, stage: number): Kernel {
   const { scheme, context, state } = tracing;
-  const { model } = scheme;
+  const { model, time, sources } = scheme;
+  const share = time.shares[stage];
   const facePorts = scheme.grid.flatMap(() => ['item', 'item'] as const);
 
   return traceKernel(
     'update',
-    ['item', 'item', 'item', 'shared', 'shared', ...facePorts],
-    (cell, next, weightPort, control, tally, ...faces) => {
+    ['item', 'item', 'item', 'item', 'shared', 'shared', ...facePorts],
+    (cell, next, startPort, weightPort, control, tally, ...faces) => {
       const balanced = balance(tracing, faces);
       const rate = scheme.localSteps
         ? max(balanced.rate, mul(RATE_MEMORY, cell.load(state.size)))
         : balanced.rate;
       const dt = scheme.localSteps ? div(scheme.cfl, rate) : control.load(CONTROL.dt);
 
+      const [W, start] = [cell, stage === 0 ? cell : startPort].map((port) => state.load(port));
       const transported = stageResult('the time scheme', tracing, () =>
-        scheme.time({ ...context, W: state.load(cell), rate: balanced.change, dt }),
+        time.advance({ ...context, W, start, rate: balanced.change, dt, stage, share }),
       );
-      const relaxed = scheme.sources.reduce(
-        (W, source) => stageResult('a source', tracing, () => source({ ...context, W, dt })),
-        transported,
-      );
+      const split = splitsSources(scheme);
+      const acting = split && stage < time.shares.length - 1 ? [] : sources;
+      const relaxed = applySources(tracing, acting, transported, mul(split ? 1 / 2 : share, dt));
       const repair = model.repair?.(relaxed) ?? { state: relaxed, needed: false };
       const valid = and(isRealizable(model, repair.state), isFinite(add(...repair.state)));
 

@@ -5,9 +5,10 @@
  */
 import { EDGES } from '../../../grid/walls.js';
 import type { Launch } from '../../../kernels/machine.js';
-import { HALO, other, wrapped, type Band, type BufferIndex } from './band.js';
+import { HALO, wrapped, type Band } from './band.js';
 import { SIDES, type Side } from './compile.js';
 import { listLaunch } from './launches.js';
+import { other, type Pass } from './passes.js';
 import { directionsOf, wallsOf, wraps, type GridDirection, type Scheme } from './scheme.js';
 
 /** A column and a row. The row is numbered on past a periodic edge, as halo rows are. */
@@ -70,7 +71,7 @@ type Phase = (typeof PHASES)[number];
 export function wallSweep(
   band: Band,
   cells: readonly Cell[],
-  from: BufferIndex,
+  { from, to, start, stage }: Pass,
   { one, zero }: { one: number; zero: number },
 ): Launch[] {
   const { scheme, ids, state, flux } = band.compiled;
@@ -146,10 +147,9 @@ export function wallSweep(
     const faces = directionsOf(scheme.grid).flatMap((axis) =>
       SIDES.map((side) => faceFlux(cell, axis, side)),
     );
-    const next = band.cell(other(from), ...cell);
-    schedule('update', ids.update, [
-      addressOf(cell),
-      next,
+    
+    schedule('update', ids.update[stage], [
+      ...[from, to, start].map((buffer) => band.cell(buffer, ...cell)),
       one,
       band.control,
       band.tally,
