@@ -40,7 +40,9 @@ export function operationsPerStep({ planned }: Solve): number {
     const counts = machine.kernels.map(({ shortcut, program }) =>
       operationCount(shortcut ?? program),
     );
-    for (const { kernel, count } of loop.steps[0].flatMap(({ routine }) => machine.routines[routine]))
+    for (const { kernel, count } of loop.steps[0].flatMap(
+      ({ routine }) => machine.routines[routine],
+    ))
       total += count * counts[kernel];
   }
   return total;

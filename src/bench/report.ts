@@ -1,13 +1,7 @@
 /** Words the results of the benchmarks. A ratio is the median of the ratios within each round. */
+import { table } from '../io/table.js';
 import { median, medianRatio } from './race.js';
 import { CELLS, MODELS, MORE_CELLS, type Entry, type Results } from './suite.js';
-
-function table(rows: string[][]): string[] {
-  const widths = rows[0].map((_, k) => Math.max(...rows.map((row) => row[k].length)));
-  const align = (cell: string, k: number): string =>
-    k < 2 ? cell.padEnd(widths[k]) : cell.padStart(widths[k]);
-  return [...rows.map((row) => row.map(align).join('  ').trimEnd()), ''];
-}
 
 export function report({ entries, allocation, notes }: Results): string[] {
   const find = (model: Entry['model'], backend: string): Entry | undefined =>

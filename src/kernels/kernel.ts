@@ -29,6 +29,8 @@ export interface Kernel {
   loads: Access[];
   /** One for each output of the program. */
   effects: Effect[];
+  /** Places that a later launch will use, which a backend may fetch into its cache. */
+  hints: Access[];
   program: Program;
   /** A cheaper program. Its outputs are the same if the conditions that follow them all hold. */
   shortcut?: Program;
@@ -38,6 +40,7 @@ export interface ItemPort {
   /** The value from before the kernel's own stores. */
   load(component: number): Scalar;
   store(component: number, value: Scalar): void;
+  hint(component: number): void;
 }
 
 /** Only a launch of one item may `store` to a shared port. */
@@ -57,6 +60,7 @@ export function traceKernel<const Kinds extends PortKind[]>(
   const loads: Access[] = [];
   const symbols: Expression[] = [];
   const effects: Effect[] = [];
+  const hints: Access[] = [];
   const values: Scalar[] = [];
 
   const ports = kinds.map((_, port): SharedPort => {
@@ -74,11 +78,12 @@ export function traceKernel<const Kinds extends PortKind[]>(
         return loaded[component];
       },
       store: (component, value) => affect(component, 'store', value),
+      hint: (component) => hints.push({ port, component }),
       accumulate: affect,
     };
   });
   body(...(ports as Ports<Kinds>));
-  const kernel = { name, ports: kinds, loads, effects, program: flatten(symbols, values) };
+  const kernel = { name, ports: kinds, loads, effects, hints, program: flatten(symbols, values) };
   const shortcut = flatten(symbols, values, true);
   // A backend may store the shortcut's results before it checks, so the inputs must outlive that.
   const inPlace = effects.some((effect) => loads.some(({ port }) => port === effect.port));

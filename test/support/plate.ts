@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { relativeNorms } from '../../src/grid/norms.js';
 import { loadCase, mapFrames, run } from '../../src/index.js';
 import { config, readCsv, scratch } from './files.js';
 
@@ -39,14 +40,11 @@ export async function checkPlate(name, resolution, { set = [], ...options } = {}
     `${name}, ${resolution} cells/m, ${fine.backend} ${fine.precision}: ${figures}, ${fine.steps} steps, ${fine.repairs} repairs`,
   );
 
-  const reference = PLATE_REFERENCE[name][resolution];
+  const reference = PLATE_REFERENCE[name.replace('-fine', '')][resolution];
   expect(fine.converged).toBe(true);
   expect(Math.abs(x2 - reference.x2)).toBeLessThan(0.025);
   expect(Math.abs(atPlate / reference.atPlate - 1)).toBeLessThan(0.03);
   return { x2, rows, density, stages };
 }
 
-export function relativeL1(actual, expected) {
-  const sum = (term) => expected.reduce((total, value, k) => total + Math.abs(term(value, k)), 0);
-  return sum((value, k) => actual[k] - value) / sum((value) => value);
-}
+export const relativeL1 = (actual, expected) => relativeNorms(actual, expected).l1;

@@ -5,6 +5,7 @@ import { checkPlate, relativeL1 } from '../support/plate.js';
 test.each([
   ['plate-14-kn0.1', 20],
   ['plate-14-kn0.1', 40],
+  ['plate-14-kn0.1-fine', 40],
   ['plate-10-kn0.1', 40],
   ['plate-10-kn1', 40],
 ])('%s matches the reference at %i cells/m', async (name, resolution) => {

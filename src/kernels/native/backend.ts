@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import type Koffi from 'koffi';
 import type { Backend, Launch, MachinePlan, Precision } from '../machine.js';
-import { libraryOf } from './compiler.js';
+import { findCompiler, libraryOf } from './compiler.js';
 import { emitC, type EmittedC } from './emit-c.js';
 import { prelude } from './prelude.js';
 
@@ -44,7 +44,8 @@ function recordsOf(launches: readonly Launch[]): Int32Array {
 
 function backendOf(name: string, precision: Precision, vector: boolean): Backend {
   const load = (plan: MachinePlan): EmittedC & { library: Library } => {
-    const emitted = emitC(plan, precision, vector);
+    const widest = findCompiler().macros.includes('__AVX512F__') ? 'avx512' : 'vector';
+    const emitted = emitC(plan, precision, vector ? widest : 'scalar');
     return { ...emitted, library: loadC(emitted.source, vector ? VECTOR_FLAGS : SCALAR_FLAGS) };
   };
   return {

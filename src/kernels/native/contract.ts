@@ -1,6 +1,6 @@
 /**
- * Chooses which products fuse with the sum that follows them. The compiler is not left to choose,
- * because its choice depends on the order of operands, and that would break mirror symmetry.
+ * The choices that change how a program rounds. The compiler is not left to make them, because its
+ * choice depends on the order of operands, and that would break mirror symmetry.
  */
 import type { Program } from '../program.js';
 
@@ -36,4 +36,14 @@ export function fusedSums({ instructions, outputs }: Program): Map<number, Fused
     });
   });
   return fused;
+}
+
+/**
+ * The divisions to do by Newton's method. AVX-512 multiplies thirty times as fast as it divides, so
+ * the divider is left only what it can finish in time: the square roots, or else every other division.
+ */
+export function newtonDivisions({ instructions }: Program): Set<number> {
+  const all = (wanted: string): number[] =>
+    instructions.flatMap(({ operation }, position) => (operation === wanted ? [position] : []));
+  return new Set(all('div').filter((_, k) => all('sqrt').length > 1 || k % 2 === 1));
 }

@@ -9,7 +9,7 @@ import { loadsBeforeStores, offsetOf, type Access, type Kernel } from '../kernel
 import { MAX_OVERRUN, type MachinePlan, type Precision } from '../machine.js';
 import type { Operation } from '../operations.js';
 import { ConstantPool, isConstant, type Program } from '../program.js';
-import { fusedSums } from './contract.js';
+import { fusedSums, newtonDivisions } from './contract.js';
 import { prelude } from './prelude.js';
 import { schedule } from './schedule.js';
 
@@ -29,16 +29,25 @@ const placeOf = (kernel: Kernel, access: Access, pitch: number): string =>
 
 const MASKS: Operation[] = ['less', 'finite', 'and', 'or', 'not'];
 
+/** `scalar` is plain C. The others use the widest vectors that the compiler has. */
+export type Flavour = 'scalar' | 'vector' | 'avx512';
+
+interface Target {
+  flavour: Flavour;
+  pitch: number;
+  pool: ConstantPool;
+}
+
 /** Adds to `lines` the program and its stores. Gives the C name of any instruction's value. */
 function emitProgram(
   kernel: Kernel,
   program: Program,
-  pitch: number,
-  pool: ConstantPool,
+  { flavour, pitch, pool }: Target,
   lines: string[],
 ): (position: number) => string {
   const { instructions } = program;
   const fused = fusedSums(program);
+  const newton = flavour === 'avx512' ? newtonDivisions(program) : undefined;
   const declared = new Set<number>();
 
   function formula(position: number): string {
@@ -61,6 +70,9 @@ function emitProgram(
       return `v_keep(${read(operands[0])}, ${read(operands[1])})`;
     }
     const names = operands.map(read);
+    if (newton?.has(position)) {
+      return `${isConstant(instructions[operands[0]], 1) ? '' : `${names[0]} * `}v_reciprocal(${names[1]})`;
+    }
     if (operation === 'neg') return `-${names[0]}`;
     if (operation === 'keep') return names[0];
     return INFIX[operation]
@@ -80,7 +92,7 @@ function emitProgram(
   }
 
   loadsBeforeStores(kernel, program).forEach(read);
-  const order = schedule(program, fused);
+  const order = schedule(program, fused, flavour === 'avx512' ? 32 : 16);
   const unscheduled = new Set(program.outputs.filter((position) => !order.includes(position)));
   for (const position of [...order, ...unscheduled]) {
     const value = read(position);
@@ -94,7 +106,8 @@ function emitProgram(
   return read;
 }
 
-function emitKernel(kernel: Kernel, index: number, pitch: number, pool: ConstantPool): string {
+function emitKernel(kernel: Kernel, index: number, target: Target): string {
+  const { flavour, pitch } = target;
   const { ports, effects, program, shortcut } = kernel;
   const lines = [
     `static void kernel${index}(int count, real *const *p, const real *restrict K, int careful) {`,
@@ -106,6 +119,9 @@ function emitKernel(kernel: Kernel, index: number, pitch: number, pool: Constant
     ),
     'for (long i = 0; i < count; i += LANES) {',
     'M active = used(count - i);',
+    ...(flavour === 'scalar' ? [] : kernel.hints).map(
+      (hint) => `__builtin_prefetch(&${placeOf(kernel, hint, pitch)} + i, 0, 2);`,
+    ),
   ];
 
   function accumulate(
@@ -125,13 +141,13 @@ function emitKernel(kernel: Kernel, index: number, pitch: number, pool: Constant
     // The two programs fuse different sums. Which items share a vector decides the one that runs,
     // and in a list that depends on the partitioning, so lists are `careful` and never take it.
     lines.push('if (!careful) {');
-    const read = emitProgram(kernel, shortcut, pitch, pool, lines);
+    const read = emitProgram(kernel, shortcut, target, lines);
     const holds = shortcut.outputs.slice(effects.length).map(read).join(' & ');
     lines.push(`if (__builtin_expect(!any(active & v_not(${holds})), 1)) {`);
     accumulate(shortcut, read);
     lines.push('continue;', '}', '}');
   }
-  accumulate(program, emitProgram(kernel, program, pitch, pool, lines));
+  accumulate(program, emitProgram(kernel, program, target, lines));
   lines.push('}');
 
   effects.forEach((effect, k) => {
@@ -208,7 +224,7 @@ export interface EmittedC {
 export function emitC(
   { kernels, pitch }: MachinePlan,
   precision: Precision,
-  vector: boolean,
+  flavour: Flavour,
 ): EmittedC {
   const pool = new ConstantPool();
   const ports = Math.max(...kernels.map((kernel) => kernel.ports.length));
@@ -217,11 +233,11 @@ export function emitC(
   // As many ports as fit share one block of rows.
   const abreast = Math.floor(pitch / BATCH);
   const source = [
-    prelude(precision, vector),
+    prelude(precision, flavour !== 'scalar'),
     `#define BATCH ${BATCH}`,
     `#define MAX_PORTS ${ports}`,
     `#define SCRATCH_OF(port) ((port) / ${abreast} * ${block}L + (port) % ${abreast} * BATCH)`,
-    ...kernels.map((kernel, index) => emitKernel(kernel, index, pitch, pool)),
+    ...kernels.map((kernel, index) => emitKernel(kernel, index, { flavour, pitch, pool })),
     'typedef struct { void (*run)(int, real *const *, const real *, int); int ports; const int *shared, *loads, *stores; } Kernel;',
     `static const Kernel kernels[] = {\n${kernels.map((k, index) => describeKernel(k, index, pitch)).join(',\n')}\n};`,
     DRIVER,

@@ -20,17 +20,38 @@ const VECTOR = `
 #define LANES ((int)(BYTES / sizeof(real)))
 typedef real V __attribute__((vector_size(BYTES)));
 typedef real Unaligned __attribute__((vector_size(BYTES), aligned(sizeof(real)), may_alias));
-typedef whole M __attribute__((vector_size(BYTES)));
+typedef whole Bits __attribute__((vector_size(BYTES)));
 #define EACH(value) ({ V r = {0}; for (int l = 0; l < LANES; l++) r[l] = (value); r; })
 
 INLINE V splat(real x) { return x - (V){0}; }
 INLINE real lane(V a, int l) { return a[l]; }
-INLINE M used(int count) { return (M)(EACH(l) < splat(count)); }
+INLINE V v_abs(V a) { return (V)(~(Bits)splat(-0.0) & (Bits)a); }
+#if BYTES == 64
+typedef MASK M;
+INLINE M v_less(V a, V b) { return MASKED(cmp)(a, b, _CMP_LT_OQ); }
+INLINE V v_keep(M m, V a) { return X86(maskz_mov)(m, a); }
+INLINE V v_select(M m, V a, V b) { return X86(mask_blend)(m, b, a); }
+INLINE int any(M m) { return m; }
+/* A 14-bit estimate and Newton's method. The last step mends 1/0 and 1/∞. */
+INLINE V v_reciprocal(V a) {
+  V r = X86(rcp14)(a), e = X86(fnmadd)(a, r, splat(1));
+  r = X86(fmadd)(r, e, r);
+  if (sizeof(real) == 8) r = X86(fmadd)(r, e * e, r);
+  return X86(fixupimm)(r, a, (__m512i)((Bits){0} + 0x00870622), 0);
+}
+#else
+typedef Bits M;
 INLINE M v_less(V a, V b) { return (M)(a < b); }
-INLINE M v_not(M a) { return ~a; }
 INLINE V v_keep(M m, V a) { return (V)(m & (M)a); }
 INLINE V v_select(M m, V a, V b) { return (V)((m & (M)a) | (~m & (M)b)); }
-INLINE V v_abs(V a) { return v_keep(~(M)splat(-0.0), a); }
+#ifdef X86
+INLINE int any(M m) { return X86(movemask)((V)m); }
+#else
+INLINE int any(M m) { whole r = 0; for (int l = 0; l < LANES; l++) r |= m[l]; return r != 0; }
+#endif
+#endif
+INLINE M used(int count) { return v_less(EACH(l), splat(count)); }
+INLINE M v_not(M a) { return ~a; }
 #ifdef X86
 INLINE V v_sqrt(V a) { return X86(sqrt)(a); }
 INLINE V v_min(V a, V b) { return X86(min)(b, a); }
@@ -46,11 +67,6 @@ INLINE V v_fma(V a, V b, V c) { return X86(fmadd)(a, b, c); }
 INLINE V v_fma(V a, V b, V c) { return EACH(BUILTIN(fma)(a[l], b[l], c[l])); }
 #else
 INLINE V v_fma(V a, V b, V c) { return a * b + c; }
-#endif
-#if defined(X86) && BYTES < 64
-INLINE int any(M m) { return X86(movemask)((V)m); }
-#else
-INLINE int any(M m) { whole r = 0; for (int l = 0; l < LANES; l++) r |= m[l]; return r != 0; }
 #endif
 `;
 
@@ -94,6 +110,8 @@ export function prelude(precision: Precision, vector: boolean): string {
 typedef ${real} real;
 typedef ${whole} whole;
 #define SUFFIXED(name) name##_${suffix}
+#define MASKED(name) _mm512_##name##_${suffix}_mask
+#define MASK __mmask${precision === 'f64' ? 8 : 16}
 #define BUILTIN(name) __builtin_##name${builtin}
 #define INLINE static inline __attribute__((always_inline))
 #define AT(pointer) (*(Unaligned *)(pointer))

@@ -9,7 +9,6 @@ import type { Program } from '../program.js';
 import type { FusedSum } from './contract.js';
 
 const LATENCY: Record<string, number> = { div: 13, sqrt: 20, add: 3, sub: 3, mul: 3, keep: 0 };
-const REGISTERS = 15;
 const CYCLES_AN_OPERATION = 0.3;
 
 /** A wait of this many cycles is hidden by out-of-order execution. */
@@ -19,7 +18,11 @@ const HIDDEN_WAIT = 10;
 const WORTH_OF_A_REGISTER = 1.5;
 
 /** The positions of the operations. Loads, constants and fused products go where they are used. */
-export function schedule({ instructions }: Program, fused: Map<number, FusedSum>): number[] {
+export function schedule(
+  { instructions }: Program,
+  fused: Map<number, FusedSum>,
+  registers: number,
+): number[] {
   const operands = instructions.map((entry) =>
     'operands' in entry ? [...new Set(entry.operands)] : [],
   );
@@ -60,7 +63,7 @@ export function schedule({ instructions }: Program, fused: Map<number, FusedSum>
       held.delete(value);
       if (usesLeft[value] > 0) held.add(value);
     }
-    for (const oldest of [...held].slice(0, -REGISTERS)) held.delete(oldest);
+    for (const oldest of [...held].slice(0, 1 - registers)) held.delete(oldest);
     ready.delete(position);
     for (const user of users[position]) if (--unfinished[user] === 0) ready.add(user);
   }

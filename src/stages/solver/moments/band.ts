@@ -11,6 +11,7 @@ import { measureSize } from './measure-kernels.js';
 import { bufferCount } from './passes.js';
 import { wraps } from './scheme.js';
 import { CONTROL_SIZE, TALLY_SIZE } from './step-control.js';
+import { cellSize } from './step-kernels.js';
 
 /** MUSCL reaches two cells each way. */
 export const HALO = 2;
@@ -54,7 +55,7 @@ export class Band {
     this.columns = scheme.grid[0].cells;
     // An odd number of lines, so that the components of a record fall in different cache sets.
     this.pitch = LINE * (Math.ceil((LINE + this.columns + HALO + MAX_OVERRUN) / LINE) | 1);
-    this.rowLength = this.pitch * (state.size + (scheme.localSteps ? 1 : 0));
+    this.rowLength = this.pitch * cellSize(compiled);
     this.halo = scheme.grid.length > 1 ? HALO : 0;
     const stored = end - first + 2 * this.halo;
     const storedRows = Array.from({ length: stored }, (_, k) => first - this.halo + k);
@@ -67,7 +68,9 @@ export class Band {
     this.tallies = this.reserve(TALLY_SIZE * bandCount);
     this.measures = this.reserve(measureSize(compiled) * this.rows.length);
     this.sharedSize = this.size;
-    this.cells = Array.from({ length: bufferCount(scheme) }, () => this.reserve(stored * this.rowLength));
+    this.cells = Array.from({ length: bufferCount(scheme) }, () =>
+      this.reserve(stored * this.rowLength),
+    );
     this.anchors = this.reserveRows(this.rows.length * state.size);
     this.weights = this.reserveRows(stored);
   }

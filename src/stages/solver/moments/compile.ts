@@ -8,7 +8,13 @@ import { PackedVector } from './packed-vector.js';
 import { splitsSources } from './passes.js';
 import { directionsOf, stepContext, wallsOf, type GridDirection, type Scheme } from './scheme.js';
 import { combineKernel, controlKernel } from './step-control.js';
-import { fluxKernel, ghostKernel, reconstructKernel, relaxKernel, updateKernel } from './step-kernels.js';
+import {
+  fluxKernel,
+  ghostKernel,
+  reconstructKernel,
+  relaxKernel,
+  updateKernel,
+} from './step-kernels.js';
 import type { Tracing } from './step-kernels.js';
 
 /** 0 is the lower side along an axis, and 1 the upper. */

@@ -19,7 +19,8 @@ export interface PlannedBand {
   constants: { address: number; values: Float64Array }[];
 }
 
-export const routineName = (job: 'measure' | 'anchor', parity: Parity): string => `${job} ${parity}`;
+export const routineName = (job: 'measure' | 'anchor', parity: Parity): string =>
+  `${job} ${parity}`;
 const sweepName = (parity: Parity, { stage }: Pass): string => `sweep ${parity}.${stage}`;
 
 function routinesOf(
@@ -55,8 +56,12 @@ function routinesOf(
     for (const pass of passesOf(scheme, buffer)) {
       const { relax } = ids;
       // Halo rows are relaxed here too, which saves an exchange.
-      const relaxing = relax === undefined || pass.stage > 0 ? [] : [...rows, ...band.haloRows].map((row) =>
-        rowLaunch(relax, columns, now(row), band.cell(pass.start, 0, row), band.control));
+      const relaxing =
+        relax === undefined || pass.stage > 0
+          ? []
+          : [...rows, ...band.haloRows].map((row) =>
+              rowLaunch(relax, columns, now(row), band.cell(pass.start, 0, row), band.control),
+            );
       routines[sweepName(buffer, pass)] = [
         ...relaxing,
         ...sweepRows(pass),

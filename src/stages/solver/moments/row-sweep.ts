@@ -134,12 +134,17 @@ class RowSweep {
   readonly update: Phase = (row) => {
     const { band } = this;
     const { from, to, start, stage } = this.pass;
-    const cells = [...[from, to, start].map((buffer) => band.cell(buffer, 0, row)), band.weight(0, row)];
+    const cells = [
+      ...[from, to, start].map((buffer) => band.cell(buffer, 0, row)),
+      band.weight(0, row),
+    ];
     const faces = this.scratch.fluxes.flatMap((fluxes, axis) => [
       fluxes(row),
       axis === 0 ? fluxes(row) + 1 : fluxes(row + 1),
     ]);
-    return [rowLaunch(this.ids.update[stage], band.columns, ...cells, band.control, band.tally, ...faces)];
+    return [
+      rowLaunch(this.ids.update[stage], band.columns, ...cells, band.control, band.tally, ...faces),
+    ];
   };
 
   /** At first order a cell's face states are the cell itself. */

@@ -53,6 +53,16 @@ export interface Tracing {
   flux: PackedVector;
 }
 
+/** The components of a cell's record. */
+export const cellSize = ({ scheme, state }: Tracing): number =>
+  state.size + (scheme.localSteps ? 1 : 0);
+
+/** Fetches the cell some rows further on, while arithmetic leaves the memory idle. */
+function hintAhead(tracing: Tracing, cell: ItemPort, rows: number): void {
+  const size = cellSize(tracing);
+  if (tracing.scheme.grid.length > 1) for (let k = 0; k < size; k++) cell.hint(rows * size + k);
+}
+
 function blaming<Result>(stage: string, formula: () => Result): Result {
   try {
     return formula();
@@ -112,6 +122,7 @@ export function fluxKernel(tracing: Tracing, axis: GridDirection): Kernel {
         tally.accumulate(TALLY.fallbacks, 'sum', usually(realizable, 0, weight.load(0)));
         return faceState(scheme.model, W, axis);
       });
+      if (axis === 0) hintAhead(tracing, sides[1], 3);
       face.store(flux.size, max(left.fastestWave, right.fastestWave));
       const scaled: Flux = (input) =>
         math`${FLUX_SCALE} * ${stageResult('the flux', tracing, () => scheme.flux(input))}`;
@@ -186,6 +197,7 @@ export function updateKernel(tracing: Tracing, stage: number): Kernel {
           : value,
       );
       state.store(next, flushed);
+      hintAhead(tracing, next, 1);
       if (scheme.localSteps) next.store(state.size, rate);
 
       const weight = weightPort.load(0);

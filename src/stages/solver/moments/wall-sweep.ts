@@ -147,7 +147,7 @@ export function wallSweep(
     const faces = directionsOf(scheme.grid).flatMap((axis) =>
       SIDES.map((side) => faceFlux(cell, axis, side)),
     );
-    
+
     schedule('update', ids.update[stage], [
       ...[from, to, start].map((buffer) => band.cell(buffer, ...cell)),
       one,
