@@ -6,7 +6,7 @@ import { defineCase, type Case } from '../pipeline/case/case.js';
 import { run } from '../pipeline/run.js';
 import { mapFrames } from '../stages/frame.js';
 import type { PartitionHost } from '../stages/partitions.js';
-import { scalesOf } from '../stages/solver/moments/scales.js';
+import { scalesOf } from '../stages/solver/scales.js';
 import type { Scheme } from '../stages/solver/moments/scheme.js';
 import { Solve } from '../stages/solver/moments/solve.js';
 import { schemeOf, type MomentSolverOptions } from '../stages/solver/moments/stage.js';

@@ -11,12 +11,19 @@ export interface ProgressDisplay {
   close(): void;
 }
 
-function figures(step: number, { residual, drift, cellUpdatesPerSecond }: Progress): string {
+function figures(step: number, progress: Progress): string {
+  const {
+    phase,
+    residual,
+    drift,
+    cellUpdatesPerSecond: cells,
+    particleStepsPerSecond: particles = 0,
+  } = progress;
   return [
     `step ${step}`,
-    `residual ${residual.toExponential(1)}`,
-    ...(drift === undefined ? [] : [`drift ${drift.toExponential(1)}`]),
-    `${(cellUpdatesPerSecond / 1e6).toFixed(1)}M cells/s`,
+    ...(residual === undefined ? [] : [`residual ${residual.toExponential(1)}`]),
+    ...(phase ? [phase] : drift === undefined ? [] : [`drift ${drift.toExponential(1)}`]),
+    `${((cells ?? particles) / 1e6).toFixed(1)}M ${cells === undefined ? 'particles' : 'cells'}/s`,
   ].join('  ');
 }
 

@@ -1,9 +1,13 @@
-/** A uniform Cartesian grid. Cells are numbered along x first. */
+/** A rectilinear grid. Cells are numbered along x first. */
 
 export interface GridAxis {
   from: number;
   to: number;
   cells: number;
+  /** The position of every face, if they are not evenly spaced. */
+  faces?: readonly number[];
+  /** The coordinate is a distance from the axis of an axisymmetric flow. */
+  radial?: boolean;
 }
 
 /** One axis for each dimension. */
@@ -15,18 +19,41 @@ export type Point = readonly number[];
 /** Positions this close to a face, in cells, are on it. */
 export const ON_FACE = 1e-6;
 
-export function spacing({ from, to, cells }: GridAxis): number {
-  return (to - from) / cells;
-}
-
 /** The position that lies `index` cells from the start. A whole index is a face. */
-export function positionAt({ from, to, cells }: GridAxis, index: number): number {
-  return (from * (cells - index) + to * index) / cells;
+export function positionAt({ from, to, cells, faces }: GridAxis, index: number): number {
+  if (!faces) return (from * (cells - index) + to * index) / cells;
+  const k = Math.max(0, Math.min(Math.floor(index), cells - 1));
+  return faces[k] * (k + 1 - index) + faces[k + 1] * (index - k);
 }
 
 /** The inverse of `positionAt`. */
-export function indexAt({ from, to, cells }: GridAxis, position: number): number {
-  return ((position - from) * cells) / (to - from);
+export function indexAt({ from, to, cells, faces }: GridAxis, position: number): number {
+  if (!faces) return ((position - from) * cells) / (to - from);
+  let [low, high] = [0, cells];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (position < faces[middle]) high = middle;
+    else low = middle;
+  }
+  return low + (position - faces[low]) / (faces[high] - faces[low]);
+}
+
+export function widthOf({ from, to, cells, faces }: GridAxis, index: number): number {
+  return faces ? faces[index + 1] - faces[index] : (to - from) / cells;
+}
+
+/** The extent across the plane at a point: 1 m, or the ring about the axis. */
+export function depthAt(grid: Grid, point: Point): number {
+  return grid[1]?.radial ? 2 * Math.PI * point[1] : 1;
+}
+
+/** Of the whole cell, whatever part of it a body takes. */
+export function cellVolume(grid: Grid, cell: number): number {
+  const area = cellIndices(grid, cell).reduce(
+    (product, index, a) => product * widthOf(grid[a], index),
+    1,
+  );
+  return area * depthAt(grid, cellCentre(grid, cell));
 }
 
 export function cellCount(grid: Grid): number {
@@ -86,9 +113,18 @@ export function cellsAlong(grid: Grid, from: Point, to: Point): number[] {
 }
 
 export function coarsened(grid: Grid, factor: number): Grid {
-  return grid.map((axis) => ({ ...axis, cells: axis.cells / factor }));
+  return grid.map((axis) => ({
+    ...axis,
+    cells: axis.cells / factor,
+    ...(axis.faces && { faces: axis.faces.filter((_, k) => k % factor === 0) }),
+  }));
 }
 
 export function describeCells(grid: Grid): string {
   return `${grid.map((axis) => axis.cells).join(' × ')} cells`;
+}
+
+export function describeCell(grid: Grid, cell: number): string {
+  const position = cellCentre(grid, cell).map((x, a) => `${'xy'[a]} = ${+x.toPrecision(4)} m`);
+  return `cell (${cellIndices(grid, cell).join(', ')}) at ${position.join(', ')}`;
 }

@@ -25,7 +25,7 @@ export interface Wall {
 }
 
 /** The faces nearest to a segment that is parallel to x or y. */
-export function wallOf(grid: Grid, { from, to }: Segment): Wall {
+export function wallOf(grid: Grid, [from, to]: readonly Point[]): Wall {
   const normal = from[0] === to[0] ? 0 : 1;
   const along = 1 - normal;
   const ends = [from, to].map((point) => indexAt(grid[along], point[along]));

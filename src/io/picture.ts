@@ -4,14 +4,14 @@ import { interpolateViridis } from 'd3-scale-chromatic';
 import { PNG } from 'pngjs';
 import { QUANTITIES, type Field, type QuantityName } from '../grid/field.js';
 import { positionAt, type Grid } from '../grid/grid.js';
-import type { Segment } from '../grid/walls.js';
+import type { Outline } from '../grid/outline.js';
 import { element, line, renderPng, text, verticalText } from './svg.js';
 
 export interface Picture {
   grid: Grid;
   field: Field;
   quantity: QuantityName;
-  bodies: readonly Segment[];
+  bodies: readonly Outline[];
   caption: string;
 }
 
@@ -136,7 +136,7 @@ export function drawPicture({ grid, field, quantity, bodies, caption }: Picture)
       grid[0].cells,
       values.map((value) => fraction(value)),
     ),
-    ...bodies.map(({ from, to }) =>
+    ...bodies.map(({ points: [from, to] }) =>
       line([x(from[0]), y(from[1])], [x(to[0]), y(to[1])], bodyStyle),
     ),
     ...axes(x, y, 'y (m)', title),

@@ -1,6 +1,7 @@
 /** VTK XML files, as ParaView reads them. */
-import type { Field, QuantityName } from '../grid/field.js';
+import { QUANTITY_NAMES, type Field, type QuantityName } from '../grid/field.js';
 import { positionAt, type Grid } from '../grid/grid.js';
+import { CLOSING_WIDTHS } from '../physics/raw-moments.js';
 
 const SCALARS: QuantityName[] = ['rho', 'p', 'T', 'Txx', 'Tyy', 'Tzz', 'R'];
 
@@ -15,6 +16,27 @@ function dataArray(name: string, values: Float64Array, components = 1): string {
   const attributes = `type="Float64" Name="${name}" NumberOfComponents="${components}"`;
   const data = Buffer.concat([length, bytes]).toString('base64');
   return `<DataArray ${attributes} format="binary">${data}</DataArray>`;
+}
+
+/** What only particles give: the closing moments, and the standard errors. */
+function particleArrays(field: Field): string[] {
+  const { closing, count } = field;
+  let first = 0;
+  const moments = Object.entries(closing ? CLOSING_WIDTHS : {}).map(
+    ([name, width]: [string, number]) => {
+      const stride = (closing as Float64Array).length / count;
+      const values = new Float64Array(count * width).map(
+        (_, k) => (closing as Float64Array)[Math.floor(k / width) * stride + first + (k % width)],
+      );
+      first += width;
+      return dataArray(name, values, width);
+    },
+  );
+  const errors = field.errors ? QUANTITY_NAMES : [];
+  return [
+    ...moments,
+    ...errors.map((name) => dataArray(`${name}_error`, field.error(name) as Float64Array)),
+  ];
 }
 
 function vtkFile(type: string, attributes: string, lines: string[]): Uint8Array {
@@ -50,6 +72,7 @@ export function vtkGrid(grid: Grid, field: Field): Uint8Array {
     '<CellData Scalars="rho" Vectors="u">',
     ...SCALARS.map((name) => dataArray(name, field.quantity(name))),
     ...groups,
+    ...particleArrays(field),
     '</CellData>',
     '<Coordinates>',
     ...faces.map((values, axis) => dataArray('xyz'[axis], values)),

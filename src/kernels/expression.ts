@@ -145,6 +145,19 @@ export function sqrt(a: Scalar): Scalar {
   return apply('sqrt', a);
 }
 
+/** The nearest whole number, within ±2²². */
+export function nearest(a: Scalar): Scalar {
+  return apply('nearest', a);
+}
+
+export function binaryExponent(a: Scalar): Scalar {
+  return apply('binaryExponent', a);
+}
+
+export function twoTo(a: Scalar): Scalar {
+  return apply('twoTo', a);
+}
+
 /** The same value, which a backend must round before it uses it: no fused multiply-add spans it. */
 export function rounded(a: Scalar): Scalar {
   return apply('keep', a);

@@ -8,6 +8,7 @@ export const interpreterBackend: Backend = {
   name: 'interpreter',
   precision: 'f64',
   maxReals: Infinity,
+  maxWords: 0,
   wide: false,
   build(plan) {
     const memory = new Float64Array(plan.size);

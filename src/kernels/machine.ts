@@ -1,5 +1,6 @@
 /** What a backend is given, and what it gives back. A backend knows nothing of gases. */
 import type { Kernel } from './kernel.js';
+import type { ProcedureMachine, ProcedurePlan } from './procedure/code.js';
 
 /** A row launch may load and store this many items past its count, to fill a vector register. */
 export const MAX_OVERRUN = 15;
@@ -40,6 +41,10 @@ export interface BackendTraits {
   readonly precision: Precision;
   /** The largest plan that it can hold. */
   readonly maxReals: number;
+  /** The most words in a plan of procedures: in one buffer if it is wide, and else in all. */
+  readonly maxWords: number;
+  /** The most turns that the loops of one thread may take, if there is a limit. */
+  readonly maxTurns?: number;
   /** It runs neighbouring launches of one kernel at once: they should be many, and must be independent. */
   readonly wide: boolean;
 }
@@ -47,8 +52,9 @@ export interface BackendTraits {
 /** A backend whose machines run on the calling thread. */
 export interface Backend extends BackendTraits {
   /** Does once, ahead of `build`, any slow work that several threads would otherwise repeat. */
-  prepare?(plan: MachinePlan): void;
+  prepare?(plan: MachinePlan | ProcedurePlan): void;
   build(plan: MachinePlan): Machine;
+  buildProcedures?(plan: ProcedurePlan): ProcedureMachine;
 }
 
 /** One function that makes these calls in turn, and allocates nothing. */
@@ -59,9 +65,9 @@ export function inSequence(calls: readonly (() => void)[]): () => void {
 }
 
 /** Makes a machine's routines from a way to make one launch callable. */
-export function bindRoutines(
-  plan: MachinePlan,
-  bind: (launch: Launch) => () => void,
+export function bindRoutines<Item>(
+  plan: { routines: Record<string, Item[]> },
+  bind: (launch: Item) => () => void,
 ): Machine['routines'] {
   return Object.fromEntries(
     Object.entries(plan.routines).map(([name, launches]) => [name, inSequence(launches.map(bind))]),

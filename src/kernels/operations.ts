@@ -12,6 +12,14 @@ export const operations = {
   sqrt: (a: number): number => Math.sqrt(a),
   // Its operand, rounded: no backend may fuse it into a later operation.
   keep: (a: number): number => a,
+  // Ties go to the even neighbour, as on every processor.
+  nearest: (a: number): number => a + 1.5 * 2 ** 52 - 1.5 * 2 ** 52,
+  // ⌊log₂ a⌋ of a positive number, and 2^a of a whole one.
+  binaryExponent: (a: number): number => {
+    const guess = Math.floor(Math.log2(a));
+    return 2 ** guess > a ? guess - 1 : guess;
+  },
+  twoTo: (a: number): number => 2 ** a,
   // One instruction on every processor, unlike Math.min; which side a NaN takes is unspecified.
   min: (a: number, b: number): number => (b < a ? b : a),
   max: (a: number, b: number): number => (a < b ? b : a),

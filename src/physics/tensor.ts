@@ -82,3 +82,18 @@ export function factor([[xx, xy, xz], [, yy, yz], [, , zz]]: Tensor): Factored {
     },
   };
 }
+
+/** The lower triangular L with L Lᵀ = T. A tensor that is only semi-definite gives no NaN. */
+export function cholesky([[xx, xy, xz], [, yy, yz], [, , zz]]: Tensor): Vector[] {
+  const root = (value: Scalar): Scalar =>
+    math`sqrt(max(${value}, 1e-12 * (${xx} + ${yy} + ${zz}), 1e-30))`;
+  const a = root(xx);
+  const [b, c] = math`${[xy, xz]} / ${a}`;
+  const d = root(math`${yy} - ${b}^2`);
+  const e = math`(${yz} - ${b} * ${c}) / ${d}`;
+  return [
+    [a, 0, 0],
+    [b, d, 0],
+    [c, e, root(math`${zz} - ${c}^2 - ${e}^2`)],
+  ];
+}

@@ -26,6 +26,14 @@ export function unitOf(variable: Pick<Variable, 'density' | 'speed'>, units: Uni
   return units.density ** variable.density * units.speed ** variable.speed;
 }
 
-export function gasInUnits(gas: Gas, { density, length }: Units): Gas {
-  return { mass: gas.mass / (density * length ** 3), crossSection: gas.crossSection / length ** 2 };
+export function gasInUnits(gas: Gas, { density, speed, length }: Units): Gas {
+  const mass = gas.mass / (density * length ** 3);
+  if (!gas.viscosity) return { ...gas, mass, crossSection: gas.crossSection / length ** 2 };
+  const { reference, theta, exponent } = gas.viscosity;
+  const viscosity = {
+    reference: reference / (density * speed * length),
+    theta: theta / speed ** 2,
+    exponent,
+  };
+  return { ...gas, mass, viscosity };
 }

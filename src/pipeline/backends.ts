@@ -96,7 +96,10 @@ export async function chooseBackend(
       const host = found.open();
       return {
         host,
-        reason: [`${name}, ${host.backend.precision}: ${found.detail}.`, ...passedOver].join(' '),
+        reason: [
+          `${name}, moments in ${host.backend.precision}: ${found.detail}.`,
+          ...passedOver,
+        ].join(' '),
       };
     }
     passedOver.push(`Not ${name}: ${found.detail}.`);

@@ -16,7 +16,7 @@ import { inOrder, inputOf } from './graph.js';
 export interface ExecuteOptions<Stage extends string = string> {
   /** The folder for the samplers' files and the summary. Without it, nothing is written. */
   out?: string;
-  /** Recorded in the summary. The moment solvers draw no random numbers. */
+  /** For the particle solvers' random numbers. */
   seed?: number;
   /** Stops the run at its next frame, with a `CancelledError`. */
   signal?: AbortSignal;
@@ -65,6 +65,7 @@ export async function execute<Stage extends string>(
       setup: simulation.setup,
       files: folder?.filesOf(name),
       intervals: [every, ...consumers.map(({ product }) => product.every)].filter((i) => !!i),
+      seed,
       host,
       stream: (generator) => frameStream(name, generator, (life) => lives.push(life)),
       report: (report) => (summary.stages[name] = report),

@@ -4,7 +4,16 @@ import { describeValue, isMapping, MISSING, parse, refuse, spelled, suggest } fr
 import type { Parsed } from './parse.js';
 
 export type StageKind =
-  'init' | 'solver' | 'sampler' | 'model' | 'boundary' | 'limiter' | 'flux' | 'source' | 'time';
+  | 'init'
+  | 'solver'
+  | 'sampler'
+  | 'model'
+  | 'boundary'
+  | 'limiter'
+  | 'flux'
+  | 'source'
+  | 'time'
+  | 'collisions';
 
 export type NoOptions = Record<never, z.ZodType>;
 export type OptionsOf<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;

@@ -2,6 +2,7 @@
 import { Packr } from 'msgpackr';
 import { z } from 'zod';
 import type { MachinePlan } from '../kernels/machine.js';
+import type { ProcedurePlan } from '../kernels/procedure/code.js';
 
 const index = z.int().nonnegative();
 const range = z.object({ address: index, length: index });
@@ -30,6 +31,25 @@ const loop = z.object({
 
 const plan = z.object({ machine: z.custom<MachinePlan>(), loop });
 
+/** Words in one of the buffers of a plan of procedures. */
+const span = range.extend({ buffer: index });
+
+/**
+ * The words of a postal header. A routine leaves `outgoing` records. Each goes to the partition
+ * whose keys include its first word, and they are replaced by the `incoming` ones, in the order of
+ * their senders. `firstKeys` begins a list of each partition's first key, and then the end of all.
+ */
+export const POST = { outgoing: 0, incoming: 1, fromBelow: 2, firstKeys: 3 };
+
+/** `repeat` runs a routine, exchanges the records, and runs the routine `deliver`. */
+const postalPlan = z.object({
+  machine: z.custom<ProcedurePlan>(),
+  header: span,
+  records: span,
+  recordWords: index,
+  deliver: z.string(),
+});
+
 const backend = z.object({ name: z.string(), precision: z.enum(['f64', 'f32']) });
 
 export const requestSchema = z.discriminatedUnion('type', [
@@ -38,12 +58,26 @@ export const requestSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('run'), routine: z.string() }),
   z.object({ type: z.literal('advance') }),
   z.object({ type: z.literal('snapshot'), ranges: z.array(range) }),
+  z.object({ type: z.literal('start procedures'), backend, plan: postalPlan }),
+  z.object({
+    type: z.literal('write words'),
+    buffer: index,
+    address: index,
+    words: z.instanceof(Uint32Array),
+  }),
+  span.extend({ type: z.literal('read words') }),
+  z.object({ type: z.literal('repeat'), routine: z.string(), times: index }),
   z.object({ type: z.literal('stop') }),
 ]);
 
-export const replySchema = z.object({ values: z.instanceof(Float64Array).optional() });
+export const replySchema = z.object({
+  values: z.instanceof(Float64Array).optional(),
+  words: z.instanceof(Uint32Array).optional(),
+});
 
 export type Range = z.infer<typeof range>;
+export type Span = z.infer<typeof span>;
+export type PostalPlan = z.infer<typeof postalPlan>;
 export type Transfer = z.infer<typeof transfer>;
 export type Sweep = z.infer<typeof sweep>;
 export type PartitionPlan = z.infer<typeof plan>;

@@ -1,4 +1,4 @@
-/** The parts of a case that describe the flow: gas, states, domain and bodies. */
+/** The parts of a case that describe the flow: states, domain and bodies. */
 import { z } from 'zod';
 import type { Grid } from '../grid/grid.js';
 import { gasConstant, soundSpeed, type Gas } from '../physics/gas.js';
@@ -7,8 +7,6 @@ import { pressureTensorConstraints } from '../physics/realizability.js';
 import { isotropic, meanDiagonal, unpackTensor, type Tensor } from '../physics/tensor.js';
 import { count, point, positive } from './options.js';
 import { isMapping, parse, spelled } from './parse.js';
-
-export const gasSchema = z.strictObject({ mass: positive, crossSection: positive });
 
 const shear = z.number().default(0);
 const components = z.strictObject({

@@ -9,16 +9,25 @@ export interface SolverSummary {
   backend: string;
   precision: 'f64' | 'f32';
   repairs: number;
-  firstOrderFallbacks: number;
-  retakenSteps: number;
-  residual: number | null;
   drift: number | null;
-  fluctuation: number | null;
   cells: number[];
   partitions: number;
-  bytesPerCell: number;
   seconds: number;
-  cellUpdatesPerSecond: number;
+
+  // Of a moment solver.
+  firstOrderFallbacks?: number;
+  retakenSteps?: number;
+  residual?: number | null;
+  fluctuation?: number | null;
+  bytesPerCell?: number;
+  cellUpdatesPerSecond?: number;
+
+  // Of a particle solver.
+  particles?: number;
+  timeStep?: number;
+  averagedTime?: number;
+  samples?: number;
+  particleStepsPerSecond?: number;
 }
 
 export interface Summary {

@@ -1,5 +1,6 @@
 /** What flows between stages. */
 import { concatMap, map, type OperatorFunction } from 'rxjs';
+import type { Element } from '../grid/cut-cells.js';
 import type { Field } from '../grid/field.js';
 import type { Grid } from '../grid/grid.js';
 
@@ -14,10 +15,25 @@ export interface FieldHandle {
 export interface Progress {
   /** From 0 to 1. For a steady run it is an estimate, and can fall. */
   fraction: number;
-  residual: number;
+  phase?: 'averaging';
+  /** Of a moment solver. */
+  residual?: number;
   /** For a steady run, the figure that must fall below the tolerance. */
   drift?: number;
-  cellUpdatesPerSecond: number;
+  cellUpdatesPerSecond?: number;
+  particleStepsPerSecond?: number;
+}
+
+/** What the gas gave each element in some time: mass, three components of momentum, and energy. */
+export interface Loads {
+  duration: number;
+  received: Float64Array;
+}
+
+export interface Surfaces {
+  elements: readonly Element[];
+  /** An average over particles has one entry for each of its batches. */
+  loads: readonly Loads[];
 }
 
 export interface Frame<Stage extends string = string> {
@@ -29,6 +45,8 @@ export interface Frame<Stage extends string = string> {
   readonly final: boolean;
   readonly grid: Grid;
   readonly fields: FieldHandle;
+  /** In a solver's final frame. */
+  readonly surfaces?: Surfaces;
   readonly progress?: Progress;
   /** Makes the stage wait for `work`. Call it as the frame arrives, before any `await`. */
   hold(work: Promise<unknown>): void;

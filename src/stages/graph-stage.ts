@@ -2,7 +2,7 @@
 import type { Observable } from 'rxjs';
 import type { Problem } from '../errors.js';
 import type { Grid } from '../grid/grid.js';
-import type { Segment } from '../grid/walls.js';
+import type { Outline } from '../grid/outline.js';
 import type { StageFiles } from '../io/output-folder.js';
 import type { Gas } from '../physics/gas.js';
 import type { Moments } from '../physics/moments.js';
@@ -17,7 +17,7 @@ export interface Setup {
   gas: Gas;
   states: Readonly<Record<string, Moments>>;
   grid: Grid;
-  bodies: Readonly<Record<string, Segment>>;
+  bodies: Readonly<Record<string, Outline>>;
   /** By the name of an edge or a body. */
   boundaries: Readonly<Record<string, Boundary>>;
 }
@@ -29,6 +29,8 @@ export interface StageContext {
   readonly files?: StageFiles;
   /** How often the stages downstream want a frame. */
   readonly intervals: readonly Interval[];
+  /** Of the whole run, for stages that draw random numbers. */
+  readonly seed: number;
   readonly host: PartitionHost;
   /**
    * Turns a generator into a stream. It is resumed only when no one holds its last frame, and is

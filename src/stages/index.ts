@@ -12,8 +12,10 @@ import { probe } from './sampler/probe.js';
 import { momentSolver } from './solver/moments/stage.js';
 import { sources } from './source/index.js';
 import { timeSchemes } from './time/index.js';
+import { collisionModels } from './collisions/index.js';
+import { particleSolver } from './solver/particles/stage.js';
 
-export const graphStages = [uniform, riemann, momentSolver, line, probe, field];
+export const graphStages = [uniform, riemann, momentSolver, particleSolver, line, probe, field];
 export const graphStageChoice = choiceOf('stage', graphStages);
 
 export const builtInStages: readonly Definition[] = [
@@ -24,4 +26,5 @@ export const builtInStages: readonly Definition[] = [
   ...fluxes,
   ...sources,
   ...timeSchemes,
+  ...collisionModels,
 ];

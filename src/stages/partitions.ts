@@ -1,6 +1,6 @@
 /** What a solver needs from whatever runs its partitions. */
 import type { BackendTraits } from '../kernels/machine.js';
-import type { PartitionPlan, Range } from '../schemas/messages.js';
+import type { PartitionPlan, PostalPlan, Range, Span } from '../schemas/messages.js';
 
 /** Requests are answered in the order in which they were made. */
 export interface Partition {
@@ -17,10 +17,24 @@ export interface PartitionGroup {
   stop(): Promise<void>;
 }
 
+export interface WordPartition {
+  write(place: Omit<Span, 'length'>, words: Uint32Array): Promise<void>;
+  run(routine: string): Promise<void>;
+  read(span: Span): Promise<Uint32Array>;
+}
+
+export interface ProcedureGroup {
+  readonly partitions: readonly WordPartition[];
+  /** Runs a routine on all partitions, and delivers the records that it posts. */
+  repeat(routine: string, times: number): Promise<void>;
+  stop(): Promise<void>;
+}
+
 export interface PartitionHost {
   readonly backend: BackendTraits;
   /** How many partitions a problem of this many cells should have. */
   partitionsFor(cells: number): number;
   start(plans: readonly PartitionPlan[]): Promise<PartitionGroup>;
+  startProcedures(plan: PostalPlan, count: number): Promise<ProcedureGroup>;
   close(): Promise<void>;
 }

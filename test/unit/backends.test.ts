@@ -19,7 +19,7 @@ const NO_COMPILER = { CC: 'no-such-compiler' };
 describe('choosing a backend', () => {
   test('without a compiler, auto takes wasm and says why', async () => {
     const { out, stderr } = await sod(['--precision', 'f64'], NO_COMPILER);
-    expect(stderr).toMatch(/^backend: wasm, f64.*Not native: .*"no-such-compiler"/m);
+    expect(stderr).toMatch(/^backend: wasm, moments in f64.*Not native: .*"no-such-compiler"/m);
     expect(readSummary(out).stages.tube.backend).toBe('wasm');
   });
 

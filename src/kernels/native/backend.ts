@@ -1,9 +1,17 @@
 /** The native backend: vector C at the processor's width, called through koffi. */
 import { createRequire } from 'node:module';
 import type Koffi from 'koffi';
-import type { Backend, Launch, MachinePlan, Precision } from '../machine.js';
+import {
+  bindRoutines,
+  type Backend,
+  type Launch,
+  type MachinePlan,
+  type Precision,
+} from '../machine.js';
+import type { ProcedureMachine, ProcedurePlan } from '../procedure/code.js';
 import { findCompiler, libraryOf } from './compiler.js';
 import { emitC, type EmittedC } from './emit-c.js';
+import { emitProceduresC } from './emit-procedure.js';
 import { prelude } from './prelude.js';
 
 const VECTOR_FLAGS = ['-O2', '-ffp-contract=off'];
@@ -42,6 +50,20 @@ function recordsOf(launches: readonly Launch[]): Int32Array {
   return Int32Array.from([...records.flat(), -1]);
 }
 
+const loadProcedures = (plan: ProcedurePlan): Library => loadC(emitProceduresC(plan), VECTOR_FLAGS);
+
+function buildProcedures(plan: ProcedurePlan): ProcedureMachine {
+  const library = loadProcedures(plan);
+  const buffers = plan.buffers.map(
+    ({ words }) => new Uint32Array(new ArrayBuffer(4 * Math.max(words, 64))),
+  );
+  const routines = bindRoutines(plan, ({ procedure }) => {
+    const run = library.func(`void procedure${procedure}(${buffers.map(() => 'void *').join()})`);
+    return run.bind(undefined, ...buffers);
+  });
+  return { buffers, routines };
+}
+
 function backendOf(name: string, precision: Precision, vector: boolean): Backend {
   const load = (plan: MachinePlan): EmittedC & { library: Library } => {
     const widest = findCompiler().macros.includes('__AVX512F__') ? 'avx512' : 'vector';
@@ -52,8 +74,10 @@ function backendOf(name: string, precision: Precision, vector: boolean): Backend
     name,
     precision,
     maxReals: MAX_REALS,
+    maxWords: MAX_REALS,
     wide: false,
-    prepare: (plan) => void load(plan),
+    prepare: (plan) => void ('procedures' in plan ? loadProcedures(plan) : load(plan)),
+    buildProcedures,
     build(plan) {
       const { library, constants, scratch } = load(plan);
       const run = library.func('void run(const void *, void *, const void *, void *)');

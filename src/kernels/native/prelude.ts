@@ -25,6 +25,8 @@ typedef whole Bits __attribute__((vector_size(BYTES)));
 
 INLINE V splat(real x) { return x - (V){0}; }
 INLINE real lane(V a, int l) { return a[l]; }
+INLINE Bits to_bits(V a) { return (Bits)a; }
+INLINE V of_bits(Bits a) { return (V)a; }
 INLINE V v_abs(V a) { return (V)(~(Bits)splat(-0.0) & (Bits)a); }
 #if BYTES == 64
 typedef MASK M;
@@ -76,6 +78,8 @@ typedef real V;
 typedef real Unaligned;
 typedef int M;
 
+INLINE whole to_bits(V a) { return (union { V a; whole b; }){.a = a}.b; }
+INLINE V of_bits(whole b) { return (union { V a; whole b; }){.b = b}.a; }
 INLINE V splat(real x) { return x; }
 INLINE real lane(V a, int l) { return a; }
 INLINE M used(int count) { return 1; }
@@ -105,7 +109,8 @@ const FLUSH = `
 
 export function prelude(precision: Precision, vector: boolean): string {
   const [real, whole, suffix, builtin] =
-    precision === 'f64' ? ['double', 'int64_t', 'pd', ''] : ['float', 'int32_t', 'ps', '##f'];
+    precision === 'f64' ? ['double', 'uint64_t', 'pd', ''] : ['float', 'uint32_t', 'ps', '##f'];
+  const [mantissa, bias] = precision === 'f64' ? [52, 1023] : [23, 127];
   return `#include <stdint.h>
 typedef ${real} real;
 typedef ${whole} whole;
@@ -117,5 +122,9 @@ typedef ${whole} whole;
 #define AT(pointer) (*(Unaligned *)(pointer))
 ${vector ? VECTOR : SCALAR}
 INLINE M v_finite(V a) { return v_less(v_abs(a), splat(__builtin_inf())); }
+/* A sum with 2^mantissa has a whole number in its low bits. */
+INLINE V v_nearest(V a) { return a + splat(0x1.8p${mantissa}) - splat(0x1.8p${mantissa}); }
+INLINE V v_twoTo(V a) { return of_bits(to_bits(a + splat(0x1p${mantissa} + ${bias})) << ${mantissa}); }
+INLINE V v_binaryExponent(V a) { return of_bits(to_bits(a) >> ${mantissa} | to_bits(splat(0x1p${mantissa}))) - splat(0x1p${mantissa} + ${bias}); }
 ${FLUSH}`;
 }

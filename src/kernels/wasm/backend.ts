@@ -3,6 +3,8 @@ import { bindRoutines, type Backend, type Launch, type MachinePlan } from '../ma
 import { ConstantPool } from '../program.js';
 import { emitKernel, functionName, LANES } from './emit-kernel.js';
 import { encodeModule } from './encoding.js';
+import { emitProcedure } from './emit-procedure.js';
+import { bufferStarts, type ProcedureMachine, type ProcedurePlan } from '../procedure/code.js';
 
 const PAGE_BYTES = 65536;
 
@@ -21,11 +23,35 @@ function compile(plan: MachinePlan): { module: WebAssembly.Module; constants: nu
   return { module: new WebAssembly.Module(encodeModule(functions)), constants: pool.values };
 }
 
+export function buildProcedures(plan: ProcedurePlan): ProcedureMachine {
+  const starts = bufferStarts(plan);
+  const functions = plan.procedures.map((procedure) => ({
+    name: procedure.name,
+    ...emitProcedure(procedure, starts),
+  }));
+  const memory = new WebAssembly.Memory({
+    initial: Math.ceil((4 * Math.max(...starts)) / PAGE_BYTES),
+  });
+  const module = new WebAssembly.Module(encodeModule(functions));
+  const { exports } = new WebAssembly.Instance(module, { host: { memory } });
+  return {
+    buffers: plan.buffers.map(
+      ({ words }, k) => new Uint32Array(memory.buffer, 4 * starts[k], words),
+    ),
+    routines: bindRoutines(
+      plan,
+      ({ procedure }) => exports[functions[procedure].name] as () => void,
+    ),
+  };
+}
+
 export const wasmBackend: Backend = {
   name: 'wasm',
   precision: 'f64',
   maxReals: MAX_BYTES / 8,
+  maxWords: 2 ** 30 - 2 ** 16,
   wide: false,
+  buildProcedures,
   build(plan) {
     const { module, constants } = compile(plan);
     const realsStart = 64 * Math.ceil((8 * LANES * constants.length) / 64);

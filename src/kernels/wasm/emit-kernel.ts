@@ -9,13 +9,16 @@ import { loadsBeforeStores, offsetOf, type Access, type Kernel } from '../kernel
 import type { Launch } from '../machine.js';
 import type { Operation } from '../operations.js';
 import { isConstant, type Instruction, type Program } from '../program.js';
-import { control, f64, f64x2, i32, I32, local, v128, V128 } from './encoding.js';
+import { control, f64, f64x2, i32, I32, i64x2, local, v128, V128 } from './encoding.js';
 import type { Code, WasmFunction } from './encoding.js';
 
 export const LANES = 2;
 const RECORD = 0;
 
-const opcodes: Record<Exclude<Operation, 'select' | 'finite'>, Code> = {
+const opcodes: Record<
+  Exclude<Operation, 'select' | 'finite' | 'twoTo' | 'binaryExponent'>,
+  Code
+> = {
   add: f64x2.add,
   sub: f64x2.sub,
   mul: f64x2.mul,
@@ -24,6 +27,7 @@ const opcodes: Record<Exclude<Operation, 'select' | 'finite'>, Code> = {
   abs: f64x2.abs,
   sqrt: f64x2.sqrt,
   keep: [],
+  nearest: f64x2.nearest,
   min: f64x2.pmin,
   max: f64x2.pmax,
   less: f64x2.lt,
@@ -88,6 +92,14 @@ export function emitKernel(
       const two = operation === 'mul' ? positions.findIndex((position) => is(2, position)) : -1;
       if (two >= 0) return [operands[1 - two], operands[1 - two], f64x2.add];
       if (operation === 'finite') return [...operands, f64x2.abs, constant(Infinity), f64x2.lt];
+      // A sum with 2⁵² has a whole number in its low bits.
+      if (operation === 'twoTo') {
+        return [...operands, constant(2 ** 52 + 1023), f64x2.add, i32.const(52), i64x2.shiftLeft];
+      }
+      if (operation === 'binaryExponent') {
+        const field = [...operands, i32.const(52), i64x2.shiftRight];
+        return [...field, constant(2 ** 52), v128.or, constant(2 ** 52 + 1023), f64x2.sub];
+      }
       if (operation !== 'select') return [...operands, opcodes[operation]];
       const [condition, a, b] = operands;
       if (is(0, positions[2])) return [a, condition, v128.and];

@@ -3,6 +3,7 @@
 export type Code = number[];
 
 export const I32 = 0x7f;
+export const F32 = 0x7d;
 export const V128 = 0x7b;
 
 function unsigned(value: number): Code {
@@ -24,6 +25,9 @@ export const local = {
 };
 
 export const control = {
+  block: [0x02, 0x40],
+  jump: (depth: number): Code => [0x0c, ...unsigned(depth)],
+  select: [0x1b],
   loop: [0x03, 0x40],
   repeatIf: [0x0d, 0],
   if: [0x04, 0x40],
@@ -34,9 +38,50 @@ export const control = {
 export const i32 = {
   const: (value: number): Code => [0x41, ...signed(value)],
   load: (offset: number): Code => [0x28, ...access(offset)],
-  add: [0x6a],
+  store: (offset: number): Code => [0x36, ...access(offset)],
+  isZero: [0x45],
+  equals: [0x46],
+  less: [0x48],
   greater: [0x4a],
+  add: [0x6a],
+  sub: [0x6b],
+  mul: [0x6c],
+  div: [0x6e],
+  and: [0x71],
+  or: [0x72],
+  xor: [0x73],
+  shiftLeft: [0x74],
+  shiftRight: [0x76],
 };
+
+export const f32 = {
+  const: (bits: number): Code => [0x43, ...new Uint8Array(Uint32Array.of(bits).buffer)],
+  load: (offset: number): Code => [0x2a, ...access(offset)],
+  store: (offset: number): Code => [0x38, ...access(offset)],
+  less: [0x5d],
+  abs: [0x8b],
+  neg: [0x8c],
+  floor: [0x8e],
+  nearest: [0x90],
+  sqrt: [0x91],
+  add: [0x92],
+  sub: [0x93],
+  mul: [0x94],
+  div: [0x95],
+  fromI32: [0xb2],
+  toBits: [0xbc],
+  ofBits: [0xbe],
+  /** Applies an operation that only vectors have. */
+  inVector: (operands: Code[], operation: Code): Code[] => [
+    ...operands.flatMap((operand) => [operand, simd(0x13)]),
+    operation,
+    [...simd(0x1f), 0],
+  ],
+  pmin: simd(0xea),
+  pmax: simd(0xeb),
+};
+
+export const i64x2 = { shiftLeft: simd(0xcb), shiftRight: simd(0xcd) };
 
 export const f64 = { fromI32: [0xb7] };
 
@@ -61,6 +106,7 @@ export const f64x2 = {
   splat: simd(0x14),
   lane: (lane: number): Code => [...simd(0x21), lane],
   lt: simd(0x49),
+  nearest: simd(0x94),
   allTrue: simd(0xc3),
   abs: simd(0xec),
   neg: simd(0xed),

@@ -5,6 +5,8 @@ export interface FoundAdapter {
   description: string;
   /** It runs on the CPU, and so shows correctness but not speed. */
   software: boolean;
+  /** The 32-bit words in its largest buffer. */
+  maxWords: number;
   /** An adapter gives one device, so each device comes from a new request. */
   requestDevice(): Promise<GPUDevice>;
 }
@@ -60,18 +62,23 @@ async function tryWay({
   const { create } = await import('webgpu');
   for (const [name, value] of Object.entries(environment)) process.env[name] ??= value;
   const gpu = create(flags);
-  const info = (await gpu.requestAdapter(options))?.info;
-  if (!info) return undefined;
+  const found = await gpu.requestAdapter(options);
+  if (!found) return undefined;
+  const { info, limits } = found;
+  const bytes = Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize, 2 ** 32);
   const description = info.device || info.description;
   return {
     description,
+    maxWords: Math.floor(bytes / 4),
     software:
       info.isFallbackAdapter ||
       SOFTWARE.test(`${info.architecture} ${info.device} ${info.description}`),
     async requestDevice() {
       const adapter = await gpu.requestAdapter(options);
       if (!adapter) throw new Error(`the adapter ${description} is gone`);
-      const device = await adapter.requestDevice();
+      const device = await adapter.requestDevice({
+        requiredLimits: { maxStorageBufferBindingSize: bytes, maxBufferSize: bytes },
+      });
       instances.set(device, gpu);
       return device;
     },

@@ -1,12 +1,13 @@
 /** A WebGPU device whose failures become exceptions. WebGPU itself reports them late, or never. */
 import { setTimeout } from 'node:timers/promises';
 import { messageOf, RunError } from '../../errors.js';
-import type { Kernel } from '../kernel.js';
-import { emitWgsl } from './emit-wgsl.js';
 
 /** GPUBufferUsage, which exists as a global only in browsers. */
 export const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 };
-const COMPUTE_STAGE = 4;
+export const COMPUTE_STAGE = 4;
+
+/** Every adapter, also at compatibility level, dispatches this many groups a side. */
+export const MAX_GROUPS = 65535;
 const MAP_READ = 1;
 
 export class Device {
@@ -56,12 +57,11 @@ export class Device {
     return this.gpu.createBuffer({ size: 4 * Math.max(words, 1), usage: usage | USAGE.copyTarget });
   }
 
-  pipeline(kernel: Kernel, pitch: number): GPUComputePipeline {
-    const code = emitWgsl(kernel, pitch);
+  pipeline(code: string, layout = this.layout): GPUComputePipeline {
     const pipeline =
       this.pipelines.get(code) ??
       this.gpu.createComputePipeline({
-        layout: this.gpu.createPipelineLayout({ bindGroupLayouts: [this.layout] }),
+        layout: this.gpu.createPipelineLayout({ bindGroupLayouts: [layout] }),
         compute: { module: this.gpu.createShaderModule({ code }) },
       });
     this.pipelines.set(code, pipeline);
@@ -78,7 +78,7 @@ export class Device {
   async download(
     words: number,
     fill: (encoder: GPUCommandEncoder, target: GPUBuffer) => void,
-  ): Promise<Float32Array> {
+  ): Promise<ArrayBuffer> {
     const staging = await this.checked(() => {
       const target = this.buffer(words, USAGE.mapRead);
       this.submit((encoder) => fill(encoder, target));
@@ -86,7 +86,7 @@ export class Device {
     });
     try {
       await this.unlessLost(staging.mapAsync(MAP_READ));
-      return new Float32Array(staging.getMappedRange(), 0, words).slice();
+      return staging.getMappedRange().slice(0, 4 * words);
     } finally {
       staging.destroy();
     }

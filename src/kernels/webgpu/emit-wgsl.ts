@@ -5,8 +5,8 @@
  * each launch, its count, 1 for a list, and where in the table its addresses begin.
  */
 import { offsetOf, type Access, type Kernel } from '../kernel.js';
-import type { Operation } from '../operations.js';
 import type { Instruction } from '../program.js';
+import { FORMULAS, literal } from './formulas.js';
 
 export const WORKGROUP_SIZE = 64;
 export const RECORD_WORDS = 3;
@@ -40,32 +40,6 @@ fn max_shared(at: u32, value: f32) {
 }
 `;
 
-const FORMULAS: Record<Operation, (a: string, b: string, c: string) => string> = {
-  add: (a, b) => `${a} + ${b}`,
-  sub: (a, b) => `${a} - ${b}`,
-  mul: (a, b) => `${a} * ${b}`,
-  div: (a, b) => `${a} / ${b}`,
-  neg: (a) => `-${a}`,
-  abs: (a) => `abs(${a})`,
-  sqrt: (a) => `sqrt(${a})`,
-  keep: (a) => a,
-  min: (a, b) => `min(${a}, ${b})`,
-  max: (a, b) => `max(${a}, ${b})`,
-  less: (a, b) => `${a} < ${b}`,
-  // By its bits, since a shader compiler may assume that no value is NaN.
-  finite: (a) => `(bitcast<u32>(${a}) & 0x7f800000u) != 0x7f800000u`,
-  and: (a, b) => `${a} & ${b}`,
-  or: (a, b) => `${a} | ${b}`,
-  not: (a) => `!${a}`,
-  select: (condition, a, b) => `select(${b}, ${a}, ${condition})`,
-};
-
-function literal(value: number): string {
-  const [bits] = new Uint32Array(Float32Array.of(value).buffer);
-  // WGSL refuses a constant that is not finite, so such a one is made at run time.
-  return `bitcast<f32>(${bits}u${Number.isFinite(Math.fround(value)) ? '' : ' | dispatch.zero'})`;
-}
-
 /**
  * A kernel that only accumulates runs each launch in one invocation. Its sums then come in a fixed
  * order, and its items do not fight over the totals.
@@ -80,7 +54,7 @@ export function emitWgsl(kernel: Kernel, pitch: number): string {
   const isItem = ({ port }: Access): boolean => ports[port] === 'item';
 
   function formula(instruction: Instruction): string {
-    if (instruction.operation === 'constant') return literal(instruction.value);
+    if (instruction.operation === 'constant') return literal(instruction.value, 'dispatch.zero');
     if (instruction.operation === 'input') {
       const access = loads[instruction.index];
       return isItem(access) ? `memory[${at(access)}]` : `read_shared(${at(access)})`;

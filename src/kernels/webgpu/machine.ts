@@ -1,11 +1,10 @@
 /** A plan's memory and routines on a WebGPU device. Its methods record commands, and wait for none. */
 import type { Launch, MachinePlan } from '../machine.js';
-import { USAGE, type Device } from './device.js';
-import { ALWAYS, RECORD_WORDS, runsSerially, WORKGROUP_SIZE } from './emit-wgsl.js';
+import { MAX_GROUPS, USAGE, type Device } from './device.js';
+import { ALWAYS, emitWgsl, RECORD_WORDS, runsSerially, WORKGROUP_SIZE } from './emit-wgsl.js';
 
-/** Every adapter, also at compatibility level, binds 128 MiB and dispatches 65,535 groups a side. */
+/** Every adapter, also at compatibility level, binds 128 MiB. */
 export const MAX_GPU_REALS = 2 ** 25;
-const MAX_GROUPS = 65535;
 const UNIFORM_WORDS = 64;
 const PARITIES = [0, 1, ALWAYS];
 
@@ -48,7 +47,7 @@ export class GpuMachine {
     private readonly plan: MachinePlan,
     guard: Guard,
   ) {
-    const pipelines = plan.kernels.map((kernel) => device.pipeline(kernel, plan.pitch));
+    const pipelines = plan.kernels.map((kernel) => device.pipeline(emitWgsl(kernel, plan.pitch)));
     const table: number[] = [];
     const blocks: number[][] = [];
     const dispatchOf = (group: Launch[]): Dispatch => {

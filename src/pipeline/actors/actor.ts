@@ -4,7 +4,7 @@ import type { PartitionPlan, Range } from '../../schemas/messages.js';
 import type { HaloLink } from './halo.js';
 
 export class Actor {
-  private readonly machine: Machine;
+  readonly machine: Machine;
   private readonly steps: (() => void)[];
   /** The high words of two reals that are 0 or 1: reading a real could allocate a number. */
   private readonly running: Int32Array;
@@ -30,10 +30,6 @@ export class Actor {
 
   write(address: number, values: Float64Array): void {
     this.machine.memory.set(values, address);
-  }
-
-  run(routine: string): void {
-    this.machine.routines[routine]();
   }
 
   advance(): void {

@@ -5,8 +5,13 @@
 import type { FoundAdapter } from '../../kernels/webgpu/adapter.js';
 import { Device, USAGE } from '../../kernels/webgpu/device.js';
 import { GpuMachine, MAX_GPU_REALS } from '../../kernels/webgpu/machine.js';
-import type { PartitionPlan, Range } from '../../schemas/messages.js';
+import type { PartitionPlan, PostalPlan, Range } from '../../schemas/messages.js';
 import type { Partition, PartitionGroup, PartitionHost } from '../../stages/partitions.js';
+import type { ProcedureGroup, WordPartition } from '../../stages/partitions.js';
+import { GpuProcedureMachine } from '../../kernels/webgpu/procedure-machine.js';
+
+/** llvmpipe ends a thread's loops, without a word, after this many turns in all. */
+const SOFTWARE_TURNS = 65535;
 
 class GpuGroup implements PartitionGroup {
   readonly partitions: Partition[];
@@ -73,9 +78,9 @@ class GpuGroup implements PartitionGroup {
     each((machine, { control }) => machine.encode(encoder, control, parity));
   }
 
-  private download(machine: GpuMachine, ranges: Range[]): Promise<Float32Array> {
+  private async download(machine: GpuMachine, ranges: Range[]): Promise<Float32Array> {
     const words = ranges.reduce((total, { length }) => total + length, 0);
-    return this.device.download(words, (encoder, target) => {
+    const bytes = await this.device.download(words, (encoder, target) => {
       let next = 0;
       for (const { address, length } of ranges) {
         const { buffer, byte } = machine.place(address);
@@ -83,7 +88,32 @@ class GpuGroup implements PartitionGroup {
         next += length;
       }
     });
+    return new Float32Array(bytes);
   }
+}
+
+function procedureGroup(device: Device, plan: PostalPlan): ProcedureGroup {
+  const machine = new GpuProcedureMachine(device, plan.machine);
+  const run = (routines: string[], times: number): Promise<void> =>
+    device.checked(() => device.submit((encoder) => machine.encode(encoder, routines, times)));
+  const partition: WordPartition = {
+    write: ({ buffer, address }, words) =>
+      device.checked(() =>
+        device.gpu.queue.writeBuffer(machine.buffers[buffer], 4 * address, words.slice()),
+      ),
+    run: (routine) => run([routine], 1),
+    read: async ({ buffer, address, length }) =>
+      new Uint32Array(
+        await device.download(length, (encoder, target) =>
+          encoder.copyBufferToBuffer(machine.buffers[buffer], 4 * address, target, 0, 4 * length),
+        ),
+      ),
+  };
+  return {
+    partitions: [partition],
+    repeat: (routine, times) => run([routine, plan.deliver], times),
+    stop: () => Promise.resolve(machine.destroy()),
+  };
 }
 
 export class GpuHost implements PartitionHost {
@@ -94,7 +124,14 @@ export class GpuHost implements PartitionHost {
     private readonly adapter: FoundAdapter,
     maxReals = MAX_GPU_REALS,
   ) {
-    this.backend = { name: 'webgpu', precision: 'f32', maxReals, wide: true };
+    this.backend = {
+      name: 'webgpu',
+      precision: 'f32',
+      maxReals,
+      maxWords: adapter.maxWords,
+      maxTurns: adapter.software ? SOFTWARE_TURNS : undefined,
+      wide: true,
+    };
   }
 
   partitionsFor(): number {
@@ -102,10 +139,17 @@ export class GpuHost implements PartitionHost {
   }
 
   async start(plans: readonly PartitionPlan[]): Promise<PartitionGroup> {
-    const device = await (this.device ??= this.adapter
-      .requestDevice()
-      .then((gpu) => new Device(gpu)));
+    const device = await this.open();
     return device.checked(() => new GpuGroup(device, plans));
+  }
+
+  async startProcedures(plan: PostalPlan): Promise<ProcedureGroup> {
+    const device = await this.open();
+    return device.checked(() => procedureGroup(device, plan));
+  }
+
+  private open(): Promise<Device> {
+    return (this.device ??= this.adapter.requestDevice().then((gpu) => new Device(gpu)));
   }
 
   /** A live device would keep the process from exiting. */

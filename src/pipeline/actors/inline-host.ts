@@ -1,27 +1,33 @@
 /** Runs a single partition on the calling thread, with any backend: for tests and debugging. */
 import type { Backend } from '../../kernels/machine.js';
-import type { Partition, PartitionHost } from '../../stages/partitions.js';
-import { Actor } from './actor.js';
+import type { PartitionHost } from '../../stages/partitions.js';
+import { ActorHost, type Crew } from './actor-host.js';
 import { createMailbox, sharedMemoryLink } from './halo.js';
+import { server } from './serve.js';
 
-export function inlineHost(backend: Backend): PartitionHost {
-  return {
-    backend,
-    close: () => Promise.resolve(),
-    partitionsFor: () => 1,
-    start([plan]) {
-      const link = sharedMemoryLink(createMailbox(plan.loop.mailboxSize), 1, false);
-      const actor = new Actor(backend, plan, link);
-      const partition: Partition = {
-        write: (address, values) => Promise.resolve(actor.write(address, values)),
-        run: (routine) => Promise.resolve(actor.run(routine)),
-        snapshot: (ranges) => Promise.resolve(actor.snapshot(ranges)),
-      };
-      return Promise.resolve({
-        partitions: [partition],
-        advance: () => Promise.resolve(actor.advance()),
-        stop: () => Promise.resolve(),
-      });
-    },
-  };
+class InlineHost extends ActorHost {
+  partitionsFor(): number {
+    return 1;
+  }
+
+  close(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  protected hire(count: number, mailboxSize: number): Promise<Crew> {
+    if (count > 1) throw new Error('one thread cannot hold several partitions');
+    const link = sharedMemoryLink({
+      mailbox: createMailbox(mailboxSize, 1),
+      index: 0,
+      partitions: 1,
+      spin: false,
+    });
+    const answer = server(link, () => this.backend);
+    return Promise.resolve({
+      members: [(request) => Promise.resolve(answer(request))],
+      stop: () => Promise.resolve(),
+    });
+  }
 }
+
+export const inlineHost = (backend: Backend): PartitionHost => new InlineHost(backend);

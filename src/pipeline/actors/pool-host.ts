@@ -5,8 +5,8 @@ import { Piscina } from 'piscina';
 import { messageOf, RunError } from '../../errors.js';
 import type { Backend } from '../../kernels/machine.js';
 import { pack, replySchema, unpack } from '../../schemas/messages.js';
-import type { PartitionPlan, Reply, Request } from '../../schemas/messages.js';
-import type { Partition, PartitionGroup, PartitionHost } from '../../stages/partitions.js';
+import type { Reply, Request } from '../../schemas/messages.js';
+import { ActorHost, type Crew } from './actor-host.js';
 import { createMailbox } from './halo.js';
 import type { ActorTask } from './worker.js';
 
@@ -16,7 +16,7 @@ const WORKER = new URL('../../../dist/pipeline/actors/worker.js', import.meta.ur
 /** Below this many cells a partition, waiting for the others costs more than it saves. */
 const CELLS_WORTH_A_THREAD = 2000;
 
-class RemotePartition implements Partition {
+class RemoteActor {
   readonly ended: Promise<void>;
   private readonly channel = new MessageChannel();
   private readonly waiting: { resolve: (reply: Reply) => void; reject: (error: Error) => void }[] =
@@ -51,62 +51,47 @@ class RemotePartition implements Partition {
     this.tell(request);
     return new Promise((resolve, reject) => this.waiting.push({ resolve, reject }));
   }
-
-  async write(address: number, values: Float64Array): Promise<void> {
-    await this.ask({ type: 'write', address, values: values as Float64Array<ArrayBuffer> });
-  }
-
-  async run(routine: string): Promise<void> {
-    await this.ask({ type: 'run', routine });
-  }
-
-  async snapshot(ranges: Parameters<Partition['snapshot']>[0]): Promise<Float64Array> {
-    return (await this.ask({ type: 'snapshot', ranges })).values as Float64Array;
-  }
 }
 
-export class PoolHost implements PartitionHost {
+export class PoolHost extends ActorHost {
   private pool?: Piscina;
   private turn: Promise<void> = Promise.resolve();
 
   /** With no number of workers, each solve takes as many cores as its size repays. */
   constructor(
-    readonly backend: Backend,
+    backend: Backend,
     private readonly workers?: number,
-  ) {}
+  ) {
+    super(backend);
+  }
 
   partitionsFor(cells: number): number {
     const worthwhile = Math.max(1, Math.floor(cells / CELLS_WORTH_A_THREAD));
     return this.workers ?? Math.min(worthwhile, availableParallelism());
   }
 
-  async start(plans: readonly PartitionPlan[]): Promise<PartitionGroup> {
-    try {
-      this.backend.prepare?.(plans[0].machine);
-    } catch (cause) {
-      throw new RunError(`the kernels did not compile: ${messageOf(cause)}. Try --backend wasm.`, {
-        cause,
-      });
-    }
-
+  protected async hire(count: number, mailboxSize: number): Promise<Crew> {
     // The actors of a solve wait for each other, so two solves that each got some threads would hang.
     const previous = this.turn;
     let release = (): void => undefined;
     this.turn = new Promise((resolve) => (release = resolve));
     await previous;
 
-    const pool = await this.poolOf(plans.length);
+    const pool = await this.poolOf(count);
     const task = {
-      mailbox: createMailbox(plans[0].loop.mailboxSize),
-      partitions: plans.length,
-      spin: plans.length <= availableParallelism(),
+      mailbox: createMailbox(mailboxSize, count),
+      partitions: count,
+      spin: count <= availableParallelism(),
     };
     let broken = false;
     const failAll = (error: Error): void => {
       broken = true;
       for (const partition of partitions) partition.fail(error);
     };
-    const partitions = plans.map(() => new RemotePartition(pool, task, failAll));
+    const partitions = Array.from(
+      { length: count },
+      (_, index) => new RemoteActor(pool, { ...task, index }, failAll),
+    );
     const stop = async (): Promise<void> => {
       // After a failure the other actors may be waiting at a barrier, and cannot be asked.
       if (broken) await this.close();
@@ -115,19 +100,7 @@ export class PoolHost implements PartitionHost {
       release();
     };
 
-    try {
-      const backend = { name: this.backend.name, precision: this.backend.precision };
-      await Promise.all(
-        partitions.map((p, k) => p.ask({ type: 'start', backend, plan: plans[k] })),
-      );
-    } catch (error) {
-      await stop();
-      throw error;
-    }
-    const advance = async (): Promise<void> => {
-      await Promise.all(partitions.map((partition) => partition.ask({ type: 'advance' })));
-    };
-    return { partitions, advance, stop };
+    return { members: partitions.map((actor) => (request) => actor.ask(request)), stop };
   }
 
   async close(): Promise<void> {

@@ -1,5 +1,6 @@
 /** A case that has passed every check, and is ready to run. */
 import { InputError, under, type Problem } from '../../errors.js';
+import { gasOf } from '../../schemas/gas.js';
 import { parse } from '../../schemas/parse.js';
 import { gridOfDomain, momentsOfState } from '../../schemas/setup.js';
 import type { Setup } from '../../stages/graph-stage.js';
@@ -42,12 +43,13 @@ export function checkCase(content: unknown, locate: Locator): Case {
   const parsed = parse(caseSchema, content);
   if (!parsed.ok) throw refusal(parsed.problems, locate);
   const resolved = parsed.value;
-  const { gas, states, domain, bodies, boundaries, stages } = resolved;
+  const gas = gasOf(resolved.gas);
+  const { states, domain, bodies, boundaries, stages } = resolved;
   const setup: Setup = {
     gas,
     states: mapValues(states, (state) => momentsOfState(state, gas)),
     grid: gridOfDomain(domain),
-    bodies,
+    bodies: mapValues(bodies, ({ from, to }) => ({ points: [from, to], closed: false })),
     boundaries: mapValues(boundaries, ({ product }) => product),
   };
   passes([

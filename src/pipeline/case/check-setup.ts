@@ -2,7 +2,8 @@
 import { totalmem } from 'node:os';
 import { under, type Path, type Problem } from '../../errors.js';
 import { cellCount, contains, describeCells, type Grid, type Point } from '../../grid/grid.js';
-import { EDGES, type Segment } from '../../grid/walls.js';
+import type { Outline } from '../../grid/outline.js';
+import { EDGES } from '../../grid/walls.js';
 import { packMoments } from '../../physics/moments.js';
 import { Choice } from '../../schemas/definition.js';
 import { point, stateName } from '../../schemas/options.js';
@@ -25,7 +26,8 @@ function checkPoint(grid: Grid, position: Point, path: Path): Problem[] {
   ];
 }
 
-function checkBody(grid: Grid, name: string, body: Segment): Problem[] {
+function checkBody(grid: Grid, name: string, { points: [from, to] }: Outline): Problem[] {
+  const body = { from, to };
   const whole = (message: string): Problem[] => [{ path: [], message }];
   if (grid.length === 1) return whole('a body needs a two-dimensional domain.');
   if (EDGES.flat().some((edge) => edge === name)) {
@@ -56,9 +58,9 @@ function checkBoundaries({ grid, bodies, boundaries }: Setup): Problem[] {
     if (!expected.includes(name)) {
       const message = `no edge or body is named "${name}". ${suggest(name, expected)}`;
       problems.push({ path: [name], message, atKey: true });
-    } else if (boundary === 'wraps' && opposite === undefined) {
+    } else if (boundary.wraps && opposite === undefined) {
       problems.push({ path: [name], message: 'a body cannot be periodic.' });
-    } else if (boundary === 'wraps' && boundaries[opposite ?? ''] !== 'wraps') {
+    } else if (boundary.wraps && !boundaries[opposite ?? '']?.wraps) {
       problems.push({ path: [name], message: `"${opposite}" must be periodic too.` });
     }
   }

@@ -1,6 +1,14 @@
+import type { z } from 'zod';
 import type { Vector } from '../../kernels/expression.js';
 import type { Axis } from '../../physics/tensor.js';
-import { formulaDefiner, type StepContext } from '../step-context.js';
+import type { Random } from '../../physics/random.js';
+import {
+  Definition,
+  type Header,
+  type NoOptions,
+  type OptionsOf,
+} from '../../schemas/definition.js';
+import type { StepContext } from '../step-context.js';
 
 export interface BoundaryInput extends StepContext {
   /** Primitive variables in the gas: of the nearest cell, or reconstructed on the face. */
@@ -10,8 +18,37 @@ export interface BoundaryInput extends StepContext {
   outward: 1 | -1;
 }
 
-/** `wraps` joins two opposite edges. Every other boundary makes a ghost state. */
-export type Boundary = 'wraps' | ((input: BoundaryInput) => Vector);
+/** A particle that has reached a wall. */
+export interface Impact extends Pick<StepContext, 'gas' | 'units'> {
+  velocity: Vector;
+  /** The unit vector from the wall into the gas. */
+  normal: Vector;
+  random: Random;
+}
 
-/** A boundary: the ghost state beyond it. */
-export const defineBoundary = formulaDefiner<'boundary', BoundaryInput, Vector>('boundary');
+export interface ParticleBoundary {
+  /** The velocity with which a particle leaves the wall. Without it, particles leave the domain. */
+  reflect?(impact: Impact): Vector;
+  /** The name of the state whose particles come in. */
+  emits?: string;
+}
+
+export interface Boundary {
+  ghost(input: BoundaryInput): Vector;
+  /** It joins two opposite edges. */
+  wraps?: boolean;
+  /** Absent if it serves the moment solvers alone. */
+  particles?: ParticleBoundary;
+}
+
+/** A boundary: the ghost state beyond it, and what else it is to a solver. */
+export function defineBoundary<const Name extends string, Shape extends z.ZodRawShape = NoOptions>(
+  header: Header<Name, Shape>,
+  ghost: (input: BoundaryInput, options: OptionsOf<Shape>) => Vector,
+  more?: (options: OptionsOf<Shape>) => Omit<Boundary, 'ghost'>,
+): Definition<'boundary', Boundary, Name, Shape> {
+  return new Definition('boundary', header, (options) => ({
+    ...more?.(options),
+    ghost: (input) => ghost(input, options),
+  }));
+}

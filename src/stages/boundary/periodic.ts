@@ -1,8 +1,8 @@
-import { Definition, type NoOptions } from '../../schemas/definition.js';
-import type { Boundary } from './define.js';
+import { defineBoundary } from './define.js';
 
-export const periodic = new Definition<'boundary', Boundary, 'periodic', NoOptions>(
-  'boundary',
+/** The solver takes `inside` from the opposite edge. */
+export const periodic = defineBoundary(
   { name: 'periodic', summary: 'Joins two opposite edges; set it on both.' },
-  () => 'wraps',
+  ({ inside }) => inside,
+  () => ({ wraps: true, particles: {} }),
 );

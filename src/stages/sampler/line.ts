@@ -12,7 +12,12 @@ export const line = defineSampler(
   ({ files }, { from, to }) =>
     async ({ grid, fields }) => {
       const cells = cellsAlong(grid, from, to);
-      const rows = cellRows(grid, cells, await fields.read(cells));
-      await files.write('.csv', csvText([CELL_COLUMNS, ...rows]));
+      const field = await fields.read(cells);
+      await files.write('.csv', csvText([CELL_COLUMNS, ...cellRows(grid, cells, field)]));
+      if (field.errors)
+        await files.write(
+          '.errors.csv',
+          csvText([CELL_COLUMNS, ...cellRows(grid, cells, field, 'error')]),
+        );
     },
 );

@@ -1,5 +1,5 @@
 /** Finds and words what is wrong with a state. */
-import { cellCentre, cellCount, cellIndices, type Grid } from '../../../grid/grid.js';
+import { cellCount, describeCell, type Grid } from '../../../grid/grid.js';
 import { inputs } from '../../../kernels/expression.js';
 import { evaluator } from '../../../kernels/interpreter.js';
 import type { MomentModel } from '../../../physics/model.js';
@@ -30,11 +30,6 @@ function faultFinder(model: MomentModel): (W: Float64Array) => string | undefine
     const lost = W.findIndex((value) => !Number.isFinite(value));
     return lost < 0 ? undefined : `${variables[lost].name} is ${W[lost]}`;
   };
-}
-
-function describeCell(grid: Grid, cell: number): string {
-  const position = cellCentre(grid, cell).map((x, a) => `${'xy'[a]} = ${+x.toPrecision(4)} m`);
-  return `cell (${cellIndices(grid, cell).join(', ')}) at ${position.join(', ')}`;
 }
 
 /** The first faulty cell, in an order that no partitioning changes, and how many more there are. */

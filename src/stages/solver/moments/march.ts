@@ -3,14 +3,14 @@ import { RunError } from '../../../errors.js';
 import type { Field } from '../../../grid/field.js';
 import { cellCount } from '../../../grid/grid.js';
 import { resample } from '../../../grid/resample.js';
-import { vtkGrid } from '../../../io/vtk.js';
 import type { Until } from '../../../schemas/options.js';
 import type { SolverSummary } from '../../../schemas/summary.js';
 import { nextDue } from '../../cadence.js';
 import { handleTo, type Frame, type FrameContent, type Progress } from '../../frame.js';
 import type { StageContext } from '../../graph-stage.js';
+import { notSteady, saveLastGood } from '../endings.js';
 import { diagnose } from './diagnosis.js';
-import { scalesOf } from './scales.js';
+import { scalesOf } from '../scales.js';
 import type { Scheme } from './scheme.js';
 import { Solve, statesOf } from './solve.js';
 import { SteadyTest } from './steady.js';
@@ -111,16 +111,6 @@ class March {
   }
 }
 
-/** Saves the state of a solve that will not reach its end, and says where. */
-async function saveLastGood(solve: Solve, { files }: StageContext): Promise<string> {
-  if (!files) return '';
-  const file = await files.write(
-    '.last-good.vtr',
-    vtkGrid(solve.compiled.scheme.grid, await solve.read()),
-  );
-  return `The last good state is in ${files.pathOf(file)}. `;
-}
-
 export async function* march(
   scheme: Scheme,
   until: Until,
@@ -146,7 +136,9 @@ export async function* march(
       if (solve.failed) {
         const advice = `Lower cfl (now ${scheme.cfl})${scheme.limiter ? ', or start from a first-order solution' : ''}.`;
         const where = `${context.name}, step ${solve.step + 1}, ${await solve.fault()}`;
-        throw new RunError(`${where}\n${await saveLastGood(solve, context)}${advice}`);
+        throw new RunError(
+          `${where}\n${await saveLastGood(grid, () => solve.read(), context)}${advice}`,
+        );
       }
     } while (!run.finished);
     result = await solve.read();
@@ -157,19 +149,14 @@ export async function* march(
   } finally {
     context.report(run.summary);
     try {
-      if (run.status === 'cancelled' && solve.step > 0) await saveLastGood(solve, context);
+      if (run.status === 'cancelled' && solve.step > 0)
+        await saveLastGood(grid, () => solve.read(), context);
     } finally {
       await solve.stop();
     }
   }
 
   const { steps, time, converged, drift } = run.summary;
-  if ('use' in until && !converged) {
-    const moving =
-      drift === null ? 'which is too few to judge' : `with a drift of ${drift.toExponential(1)}`;
-    context.warn(
-      `not steady after ${steps} steps, ${moving}. Its output is the last state. Raise until.maxSteps to go further.`,
-    );
-  }
+  if ('use' in until && !converged) context.warn(notSteady(steps, drift ?? undefined));
   yield { step: steps, time, final: true, grid, fields: handleTo(result), progress: run.progress };
 }

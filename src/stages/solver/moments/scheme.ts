@@ -34,11 +34,14 @@ export function directionsOf(grid: Grid): GridDirection[] {
 }
 
 export function wraps({ setup }: Scheme, axis: GridDirection): boolean {
-  return setup.boundaries[EDGES[axis][0]] === 'wraps';
+  return setup.boundaries[EDGES[axis][0]].wraps === true;
 }
 
 export function wallsOf({ setup, grid }: Scheme): (Wall & { name: string })[] {
-  return Object.entries(setup.bodies).map(([name, body]) => ({ name, ...wallOf(grid, body) }));
+  return Object.entries(setup.bodies).map(([name, body]) => ({
+    name,
+    ...wallOf(grid, body.points),
+  }));
 }
 
 /** The SI value of one kernel unit of each primitive variable. */
@@ -62,8 +65,7 @@ export function hasInflow(scheme: Scheme): boolean {
   return directionsOf(scheme.grid).some((axis) =>
     EDGES[axis].some((edge, side) => {
       const boundary = scheme.setup.boundaries[edge];
-      if (boundary === 'wraps') return false;
-      return inputsOf(boundary({ ...context, axis, outward: side ? 1 : -1 })).length === 0;
+      return inputsOf(boundary.ghost({ ...context, axis, outward: side ? 1 : -1 })).length === 0;
     }),
   );
 }

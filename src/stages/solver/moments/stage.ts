@@ -1,23 +1,22 @@
-import { concatMap, last } from 'rxjs';
 import { z } from 'zod';
-import { messageOf, type Problem } from '../../../errors.js';
-import { coarsened, describeCells } from '../../../grid/grid.js';
+import type { Problem } from '../../../errors.js';
+import { coarsened } from '../../../grid/grid.js';
 import { Definition, type OptionsOf } from '../../../schemas/definition.js';
-import { count, oneOrMany, positive, stageName, until } from '../../../schemas/options.js';
+import { oneOrMany, positive, until } from '../../../schemas/options.js';
 import { fluxChoice } from '../../flux/index.js';
 import type { GraphStage, Setup } from '../../graph-stage.js';
 import { limiterChoice } from '../../limiter/index.js';
 import { modelChoice } from '../../model/index.js';
 import { sourceChoice } from '../../source/index.js';
 import { timeChoice } from '../../time/index.js';
+import { solverOptions, solverStage } from '../define.js';
 import { checkScheme } from './check.js';
 import { march } from './march.js';
 import { hasInflow, type Scheme } from './scheme.js';
 
 const options = {
-  input: stageName,
+  ...solverOptions,
   model: modelChoice,
-  coarsen: count.default(1),
   step: z
     .strictObject({
       limiter: limiterChoice.optional(),
@@ -51,19 +50,11 @@ export function schemeOf(chosen: MomentSolverOptions, setup: Setup): Scheme {
 }
 
 function check(chosen: MomentSolverOptions, setup: Setup): Problem[] {
-  if (setup.grid.some(({ cells }) => cells % chosen.coarsen !== 0)) {
-    const message = `${chosen.coarsen} does not divide the domain's ${describeCells(setup.grid)}.`;
-    return [{ path: ['coarsen'], message }];
-  }
   if (chosen.timeStep === 'local' && 'time' in chosen.until) {
     const message = 'with local steps the cells share no clock. Use global, or run until steady.';
     return [{ path: ['timeStep'], message }];
   }
-  try {
-    return checkScheme(schemeOf(chosen, setup));
-  } catch (error) {
-    return [{ path: [], message: messageOf(error) }];
-  }
+  return checkScheme(schemeOf(chosen, setup));
 }
 
 export const momentSolver = new Definition(
@@ -73,16 +64,10 @@ export const momentSolver = new Definition(
     summary: "Finite volumes for a moment model, starting from its input's last frame.",
     options,
   } as const,
-  (chosen: MomentSolverOptions): GraphStage => ({
-    check: (setup) => check(chosen, setup),
-    connect: (input, context) =>
-      input.pipe(
-        last(),
-        concatMap((start) =>
-          context.stream(() =>
-            march(schemeOf(chosen, context.setup), chosen.until, start, context),
-          ),
-        ),
-      ),
-  }),
+  (chosen: MomentSolverOptions): GraphStage =>
+    solverStage(
+      chosen,
+      (setup) => check(chosen, setup),
+      (start, context) => march(schemeOf(chosen, context.setup), chosen.until, start, context),
+    ),
 );

@@ -1,7 +1,6 @@
 /** Traces a scheme's stages into the kernels of one finite-volume step. */
-import { messageOf } from '../../../errors.js';
-import { spacing } from '../../../grid/grid.js';
-import { abs, add, and, div, greater, isFinite, isScalar } from '../../../kernels/expression.js';
+import { widthOf } from '../../../grid/grid.js';
+import { abs, add, and, div, greater, isFinite } from '../../../kernels/expression.js';
 import {
   less,
   max,
@@ -23,6 +22,7 @@ import { fusedFlux } from '../../flux/fuse.js';
 import { guard, reconstruct, type Limiter } from '../../limiter/define.js';
 import type { Source } from '../../source/define.js';
 import type { StepContext } from '../../step-context.js';
+import { blaming, stageVector } from '../blame.js';
 import type { PackedVector } from './packed-vector.js';
 import { splitsSources } from './passes.js';
 import type { GridDirection, Scheme } from './scheme.js';
@@ -63,23 +63,8 @@ function hintAhead(tracing: Tracing, cell: ItemPort, rows: number): void {
   if (tracing.scheme.grid.length > 1) for (let k = 0; k < size; k++) cell.hint(rows * size + k);
 }
 
-function blaming<Result>(stage: string, formula: () => Result): Result {
-  try {
-    return formula();
-  } catch (cause) {
-    throw new Error(`${stage} cannot be compiled: ${messageOf(cause)}`, { cause });
-  }
-}
-
-/** Calls a stage's formula, which must give a whole state, and names the stage if it does not. */
 function stageResult(stage: string, { state }: Tracing, formula: () => Vector): Vector {
-  return blaming(stage, () => {
-    const result: unknown = formula();
-    if (Array.isArray(result) && result.length === state.length && result.every(isScalar)) {
-      return result;
-    }
-    throw new Error(`it must give ${state.length} values, one for each variable of the model.`);
-  });
+  return stageVector(stage, state.length, formula);
 }
 
 /** Ports: inside, ghost. */
@@ -93,8 +78,7 @@ export function ghostKernel(
   const boundary = scheme.setup.boundaries[name];
   return traceKernel('ghost', ['item', 'item'], (from, to) => {
     const inside = state.load(from);
-    const ghost = (): Vector =>
-      boundary === 'wraps' ? inside : boundary({ ...context, inside, axis, outward });
+    const ghost = (): Vector => boundary.ghost({ ...context, inside, axis, outward });
     state.store(to, stageResult(`the boundary "${name}"`, tracing, ghost));
   });
 }
@@ -135,7 +119,7 @@ export function fluxKernel(tracing: Tracing, axis: GridDirection): Kernel {
 function balance(tracing: Tracing, faces: ItemPort[]): { change: Vector; rate: Scalar } {
   const { scheme, context, flux } = tracing;
   // Measured in cell widths along x, so that square cells need no factor along y.
-  const sizes = scheme.grid.map((axis) => spacing(axis) / context.units.length);
+  const sizes = scheme.grid.map((axis) => widthOf(axis, 0) / context.units.length);
   const [width] = sizes;
   let [net, speeds]: [Vector, Scalar] = [flux.load(faces[0]).map(() => 0), 0];
   sizes.forEach((size, axis) => {

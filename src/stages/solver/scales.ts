@@ -1,8 +1,8 @@
 /** The scales of a problem, read from its initial state. */
-import type { Field } from '../../../grid/field.js';
-import type { Grid } from '../../../grid/grid.js';
-import { soundSpeed } from '../../../physics/gas.js';
-import { unitsNear, type Units } from '../../../physics/units.js';
+import type { Field } from '../../grid/field.js';
+import type { Grid } from '../../grid/grid.js';
+import { soundSpeed } from '../../physics/gas.js';
+import { unitsNear, type Units } from '../../physics/units.js';
 
 export interface Scales {
   units: Units;

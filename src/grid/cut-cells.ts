@@ -1,0 +1,170 @@
+/** Where bodies and the domain's edges meet the cells of a grid. */
+import {
+  cellAt,
+  cellCentre,
+  cellCount,
+  cellIndices,
+  depthAt,
+  indexAt,
+  ON_FACE,
+  positionAt,
+} from './grid.js';
+import type { Grid, Point } from './grid.js';
+import {
+  between,
+  clipped,
+  crossing,
+  distance,
+  encloses,
+  integral,
+  sidesOf,
+  wettedSides,
+} from './outline.js';
+import type { Outline, Side } from './outline.js';
+import { EDGES } from './walls.js';
+
+/** A straight piece of a surface that lies within one cell, with the gas on its right. */
+export interface Element {
+  /** The name of its body or edge. */
+  surface: string;
+  from: Point;
+  to: Point;
+  /** The unit vector into the gas. */
+  normal: Point;
+  cell: number;
+  /** In m², for 1 m of span or the whole ring. */
+  area: number;
+}
+
+/** A one-dimensional domain is a plane one with a single row, 1 m high. */
+export const asPlane = (grid: Grid): Grid =>
+  grid.length > 1 ? grid : [grid[0], { from: 0, to: 1, cells: 1 }];
+
+/** Anticlockwise from the lower left. */
+export function cellCorners(plane: Grid, cell: number): Point[] {
+  const [i, j] = cellIndices(plane, cell);
+  return [
+    [0, 0],
+    [1, 0],
+    [1, 1],
+    [0, 1],
+  ].map(([di, dj]) => [positionAt(plane[0], i + di), positionAt(plane[1], j + dj)]);
+}
+
+function edgeSides(grid: Grid): Record<string, Side> {
+  const [{ from: left, to: right }, { from: bottom, to: top }] = asPlane(grid);
+  const sides: Side[][] = [
+    [
+      [
+        [left, bottom],
+        [left, top],
+      ],
+      [
+        [right, top],
+        [right, bottom],
+      ],
+    ],
+    [
+      [
+        [right, bottom],
+        [left, bottom],
+      ],
+      [
+        [left, top],
+        [right, top],
+      ],
+    ],
+  ];
+  return Object.fromEntries(grid.flatMap((_, a) => EDGES[a].map((name, k) => [name, sides[a][k]])));
+}
+
+/** How far along a side it crosses each grid line. */
+function gridCrossings(plane: Grid, [from, to]: Side): number[] {
+  return plane.flatMap((axis, a) => {
+    const [low, high] = [indexAt(axis, from[a]), indexAt(axis, to[a])].sort((p, q) => p - q);
+    const [first, last] = [
+      Math.max(Math.ceil(low + ON_FACE), 0),
+      Math.min(Math.floor(high - ON_FACE), axis.cells),
+    ];
+    return Array.from(
+      { length: Math.max(last - first + 1, 0) },
+      (_, k) => (positionAt(axis, first + k) - from[a]) / (to[a] - from[a]),
+    );
+  });
+}
+
+function elementsOfSide(
+  plane: Grid,
+  surface: string,
+  side: Side,
+  others: readonly Outline[],
+): Element[] {
+  const [start, end] = side;
+  const length = distance(start, end);
+  const normal = [(end[1] - start[1]) / length, (start[0] - end[0]) / length + 0];
+  const meetings = others.flatMap(sidesOf).flatMap((other) => crossing(side, other) ?? []);
+  const cuts = [0, ...gridCrossings(plane, side), ...meetings, 1].sort((a, b) => a - b);
+  return cuts.slice(1).flatMap((t, k) => {
+    if (t - cuts[k] < 1e-12) return [];
+    const [from, to] = [between(start, end, cuts[k]), between(start, end, t)];
+    const middle = between(from, to, 0.5);
+    // A piece on a face belongs to the cell that its gas is in.
+    const index = plane.map((axis, a) => indexAt(axis, middle[a]) + 3 * ON_FACE * normal[a]);
+    if (index.some((value, a) => value < 0 || value > plane[a].cells)) return [];
+    const beside = index.map((value, a) => positionAt(plane[a], value));
+    const area = distance(from, to) * depthAt(plane, middle);
+    if (area === 0 || others.some((other) => encloses(other, beside))) return [];
+    return [{ surface, from, to, normal, area, cell: cellAt(plane, beside) }];
+  });
+}
+
+/** The wetted elements of the bodies and of the named edges, each surface's in order along it. */
+export function elementsOf(
+  grid: Grid,
+  bodies: Readonly<Record<string, Outline>>,
+  edges: readonly string[],
+): Element[] {
+  const surfaces = [
+    ...Object.entries(bodies).map(([name, body]) => [name, wettedSides(body)] as const),
+    ...edges.map((name) => [name, [edgeSides(grid)[name]]] as const),
+  ];
+  return surfaces.flatMap(([name, sides]) => {
+    const others = Object.values(bodies).filter((body) => body !== bodies[name]);
+    return sides.flatMap((side) => elementsOfSide(asPlane(grid), name, side, others));
+  });
+}
+
+/** The part of a cell's volume that is gas and where `level`, linear in position, is not negative. */
+export function gasShare(
+  plane: Grid,
+  bodies: readonly Outline[],
+  cell: number,
+  level: (point: Point) => number = () => 0,
+): number {
+  const corners = cellCorners(plane, cell);
+  const [low, , high] = corners;
+  const bounds = [0, 1].flatMap((a) => [(p: Point) => p[a] - low[a], (p: Point) => high[a] - p[a]]);
+  const volume = (polygon: readonly Point[]): number =>
+    integral(polygon, (point) => depthAt(plane, point));
+  const solids = bodies
+    .filter(({ closed }) => closed)
+    .map(({ points }) => [...bounds, level].reduce(clipped, points));
+  const gas = solids.reduce((rest, solid) => rest - volume(solid), volume(clipped(corners, level)));
+  return Math.max(0, Math.min(gas / volume(corners), 1));
+}
+
+/** For each cell, the part of its volume that is gas. */
+export function gasShares(grid: Grid, bodies: Readonly<Record<string, Outline>>): Float64Array {
+  const shares = new Float64Array(cellCount(grid)).fill(1);
+  const solids = Object.values(bodies).filter(({ closed }) => closed);
+  if (solids.length === 0) return shares;
+  const cut = new Set(elementsOf(grid, bodies, []).map(({ cell }) => cell));
+  // Only a cell next to a cut one can differ from the cell before it in its row.
+  for (let cell = 0, solid = false; cell < shares.length; cell++) {
+    const first = cell % grid[0].cells === 0;
+    if (first || cut.has(cell - 1))
+      solid = solids.some((body) => encloses(body, cellCentre(grid, cell)));
+    shares[cell] = cut.has(cell) ? gasShare(grid, solids, cell) : solid ? 0 : 1;
+  }
+  return shares;
+}

@@ -1,0 +1,69 @@
+/** The shape of a body in the plane. */
+import type { Point } from './grid.js';
+
+/** A closed outline runs anticlockwise, and has gas outside. An open one is thin: gas on both sides. */
+export interface Outline {
+  points: readonly Point[];
+  closed: boolean;
+}
+
+export type Side = readonly [from: Point, to: Point];
+
+export const between = (a: Point, b: Point, t: number): Point =>
+  a.map((x, k) => x + t * (b[k] - x));
+export const distance = (a: Point, b: Point): number => Math.hypot(b[0] - a[0], b[1] - a[1]);
+
+/** Twice the signed area of the triangle: positive if it runs anticlockwise. */
+export function turn(a: Point, b: Point, c: Point): number {
+  return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
+}
+
+export function sidesOf({ points, closed }: Outline): Side[] {
+  return points
+    .slice(0, closed ? undefined : -1)
+    .map((point, k) => [point, points[(k + 1) % points.length]]);
+}
+
+/** The sides that gas can touch, each with the gas on its right. */
+export function wettedSides(outline: Outline): Side[] {
+  const sides = sidesOf(outline);
+  return outline.closed
+    ? sides
+    : [...sides, ...sides.map(([from, to]): Side => [to, from]).reverse()];
+}
+
+/** How far along the first side the second one meets it, if it does and they are not parallel. */
+export function crossing([a, b]: Side, [c, d]: Side): number | undefined {
+  const [fromA, fromB] = [turn(c, d, a), turn(c, d, b)];
+  if (fromA === fromB || fromA * fromB > 0 || turn(a, b, c) * turn(a, b, d) > 0) return undefined;
+  return fromA / (fromA - fromB);
+}
+
+/** Whether a point is in the solid. */
+export function encloses(outline: Outline, [x, y]: Point): boolean {
+  if (!outline.closed) return false;
+  let inside = false;
+  outline.points.forEach((a, k, all) => {
+    const b = all[(k + 1) % all.length];
+    if (a[1] > y !== b[1] > y && x < a[0] + ((y - a[1]) * (b[0] - a[0])) / (b[1] - a[1]))
+      inside = !inside;
+  });
+  return inside;
+}
+
+/** The part of a polygon where a function, linear in position, is not negative. */
+export function clipped(polygon: readonly Point[], level: (point: Point) => number): Point[] {
+  return polygon.flatMap((a, k) => {
+    const b = polygon[(k + 1) % polygon.length];
+    const [atA, atB] = [level(a), level(b)];
+    return [...(atA >= 0 ? [a] : []), ...(atA * atB < 0 ? [between(a, b, atA / (atA - atB))] : [])];
+  });
+}
+
+/** The integral over a polygon of a function that is linear in position; negative if clockwise. */
+export function integral(polygon: readonly Point[], weight: (point: Point) => number): number {
+  return polygon.slice(2).reduce((sum, c, k) => {
+    const [a, b] = [polygon[0], polygon[k + 1]];
+    return sum + (turn(a, b, c) * (weight(a) + weight(b) + weight(c))) / 6;
+  }, 0);
+}

@@ -1,0 +1,76 @@
+/**
+ * Sums over particles of powers of their velocity, up to the fifth. Such sums can be added over
+ * many steps. Central moments cannot: each step's would read low, by a part in the cell's count.
+ */
+import { add, div, mul, neg, type Scalar, type Vector } from '../kernels/expression.js';
+import { math } from '../kernels/math.js';
+import { AXES, dot } from './tensor.js';
+
+/** The product of these components of v, and of v² this many times. */
+type Monomial = readonly [components: readonly number[], squares: number];
+
+const PAIRS = AXES.flatMap((i) => AXES.slice(i).map((j) => [i, j]));
+const TRIPLES = PAIRS.flatMap(([i, j]) => AXES.slice(j).map((k) => [i, j, k]));
+const SINGLES = AXES.map((i) => [i]);
+
+/** 1, v_i, v_i v_j, v_i v_j v_k, v_i v_j v² and v_i v⁴. A change of frame mixes only these. */
+const MONOMIALS: Monomial[] = [
+  ...[[], ...SINGLES, ...PAIRS, ...TRIPLES].map((components): Monomial => [components, 0]),
+  ...PAIRS.map((components): Monomial => [components, 1]),
+  ...SINGLES.map((components): Monomial => [components, 2]),
+];
+export const RAW_COUNT = MONOMIALS.length;
+
+export function monomialsOf(v: Vector): Vector {
+  const factors = [[], [dot(v, v)], [dot(v, v), dot(v, v)]];
+  return MONOMIALS.map(([components, squares]) =>
+    mul(...components.map((i) => v[i]), mul(...factors[squares])),
+  );
+}
+
+/** The closing moments of the 14-moment system, in the order of `PAIRS` and `TRIPLES`. */
+export const CLOSING_WIDTHS = { Qijk: TRIPLES.length, Rijkk: PAIRS.length, Sijjkk: SINGLES.length };
+
+/** The fourteen moments and the closing ones, from sums about `origin`. `density` is that of the gas. */
+export function centralMoments(
+  sums: Vector,
+  origin: Vector,
+  density: Scalar,
+): { fourteen: Vector; closing: Vector } {
+  const means = math`${sums} * ${div(1, math`max(${sums[0]}, 1)`)}`;
+  const by = means.slice(1, 4).map(neg);
+
+  /** The mean of Π v[raw] × (v²)^squares, which is stored or is a trace of what is. */
+  function raw(components: readonly number[], squares: number): Scalar {
+    const key = components.toSorted().join();
+    const k = MONOMIALS.findIndex(
+      (monomial) => monomial[0].join() === key && monomial[1] === squares,
+    );
+    return k >= 0 ? means[k] : add(...AXES.map((i) => raw([...components, i, i], squares - 1)));
+  }
+  /** The mean of a monomial in c = v + by, times one in v, by expanding one factor at a time. */
+  function shifted(
+    [components, squares]: Monomial,
+    [others, otherSquares]: Monomial = [[], 0],
+  ): Scalar {
+    const [i, ...rest] = components;
+    if (i === undefined && squares === 0) return raw(others, otherSquares);
+    const fewer: Monomial = i === undefined ? [[], squares - 1] : [rest, squares];
+    const times = (more: number[], moreSquares = 0): Scalar =>
+      shifted(fewer, [[...others, ...more], otherSquares + moreSquares]);
+    if (i !== undefined) return math`${times([i])} + ${by[i]} * ${times([])}`;
+    return math`${times([], 1)} + 2 * ${dot(
+      by,
+      SINGLES.map((axis) => times(axis)),
+    )} + ${dot(by, by)} * ${times([])}`;
+  }
+  const central = (all: readonly (readonly number[])[], squares: number): Vector =>
+    all.map((components) => mul(density, shifted([components, squares])));
+
+  const u = math`${origin} - ${by}`;
+  const packed = [density, ...u, ...central(PAIRS, 0), ...central(SINGLES, 1), ...central([[]], 2)];
+  return {
+    fourteen: packed,
+    closing: [...central(TRIPLES, 0), ...central(PAIRS, 1), ...central(SINGLES, 2)],
+  };
+}

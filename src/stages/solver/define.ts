@@ -1,0 +1,39 @@
+/** What every solver shares: it starts from its input's last frame, on its own grid. */
+import { concatMap, last } from 'rxjs';
+import { messageOf, type Problem } from '../../errors.js';
+import { describeCells } from '../../grid/grid.js';
+import { count, stageName } from '../../schemas/options.js';
+import type { Frame, FrameContent } from '../frame.js';
+import type { GraphStage, Setup, StageContext } from '../graph-stage.js';
+
+export const solverOptions = { input: stageName, coarsen: count.default(1) };
+
+/** `check` may throw, if a stage cannot be traced. */
+export function solverStage(
+  { coarsen }: { coarsen: number },
+  check: (setup: Setup) => Problem[],
+  march: (start: Frame, context: StageContext) => AsyncIterable<FrameContent>,
+): GraphStage {
+  return {
+    check(setup) {
+      if (setup.grid.some(({ cells }) => cells % coarsen !== 0)) {
+        return [
+          {
+            path: ['coarsen'],
+            message: `${coarsen} does not divide the domain's ${describeCells(setup.grid)}.`,
+          },
+        ];
+      }
+      try {
+        return check(setup);
+      } catch (error) {
+        return [{ path: [], message: messageOf(error) }];
+      }
+    },
+    connect: (input, context) =>
+      input.pipe(
+        last(),
+        concatMap((start) => context.stream(() => march(start, context))),
+      ),
+  };
+}

@@ -1,0 +1,33 @@
+/** Shares blocks among partitions. */
+
+/** The first block of each partition and then the end, so that each has about the same cost. */
+export function cutsFor(costs: ArrayLike<number>, partitions: number): number[] {
+  const total = Array.from(costs).reduce((a, b) => a + b, 0);
+  const cuts = [0];
+  for (let block = 0, sum = 0; block < costs.length; sum += costs[block++]) {
+    while (cuts.length < partitions && sum + costs[block] / 2 >= (cuts.length * total) / partitions)
+      cuts.push(block);
+  }
+  while (cuts.length <= partitions) cuts.push(costs.length);
+  return cuts;
+}
+
+/** The largest sum of any partition. */
+export function heaviest(values: ArrayLike<number>, cuts: readonly number[]): number {
+  const all = Array.from(values);
+  return Math.max(
+    ...cuts.slice(1).map((end, k) => all.slice(cuts[k], end).reduce((a, b) => a + b, 0)),
+  );
+}
+
+/** The parts of the range from `from` up to `to` that lie between each pair of cuts. */
+export function* sharesOf(
+  cuts: readonly number[],
+  from: number,
+  to: number,
+): Generator<{ owner: number; from: number; to: number }> {
+  for (let owner = 0; owner + 1 < cuts.length; owner++) {
+    const share = { owner, from: Math.max(from, cuts[owner]), to: Math.min(to, cuts[owner + 1]) };
+    if (share.from < share.to) yield share;
+  }
+}

@@ -1,0 +1,196 @@
+/** The course of a particle solve: its time steps, its checks, and when it turns to averaging. */
+import type { Interval, Until } from '../../../schemas/options.js';
+import { nextDue } from '../../cadence.js';
+import type { Loads } from '../../frame.js';
+import type { Rates } from './resolution.js';
+import { isSettled, settle, unsettled, type Settling } from './settling.js';
+import type { ParticleSolve } from './solve.js';
+
+/** Steps between checks. The first come sooner, since an impulsive start heats the gas at once. */
+const CHECK_INTERVAL = 50;
+
+/** The standard errors come from the scatter of this many batches. */
+const BATCHES = 16;
+
+export interface Schedule {
+  until: Until;
+  average?: Interval;
+  timeStep: number | 'auto';
+  cfl: number;
+  collisionStep: number;
+}
+
+/** All that a course remembers. */
+export interface CourseState {
+  crossingTime: number;
+  /** The rates that the next step must resolve, whatever a survey finds. */
+  inflow: Rates;
+  dt: number;
+  /** The step and the time of the last check, and the step of the next. */
+  checked: { step: number; time: number };
+  nextCheck: number;
+  /** The time of the next check, if it must be met exactly. */
+  landing?: number;
+  settling: Settling;
+  /** The steps at which the batches of the average end. */
+  batchEnds?: number[];
+  finished: boolean;
+  loads: Loads[];
+  particleSteps: number;
+  seconds: number;
+}
+
+export class Course {
+  constructor(
+    private readonly solve: ParticleSolve,
+    private readonly schedule: Schedule,
+    readonly state: CourseState,
+  ) {}
+
+  static async begin(
+    solve: ParticleSolve,
+    schedule: Schedule,
+    crossingTime: number,
+    initial: Rates,
+    inflow: Rates,
+  ): Promise<Course> {
+    const course = new Course(solve, schedule, {
+      ...{ crossingTime, inflow, dt: 0, checked: { step: 0, time: 0 }, nextCheck: 0 },
+      ...{ settling: unsettled(), finished: false, loads: [], particleSteps: 0, seconds: 0 },
+    });
+    await course.planNext(initial);
+    return course;
+  }
+
+  get time(): number {
+    const { checked, dt, landing, nextCheck } = this.state;
+    const { step } = this.solve;
+    return step === nextCheck && landing !== undefined
+      ? landing
+      : checked.time + (step - checked.step) * dt;
+  }
+
+  get converged(): boolean {
+    return isSettled(this.state.settling);
+  }
+
+  /** An estimate, from 0 to 1, of the present phase. */
+  get fraction(): number {
+    const { batchEnds, settling, finished } = this.state;
+    const { step, averaging } = this.solve;
+    const { until } = this.schedule;
+    if (finished) return 1;
+    if (averaging && batchEnds)
+      return (step - averaging.firstStep) / (batchEnds[batchEnds.length - 1] - averaging.firstStep);
+    if (!('use' in until)) return 'steps' in until ? step / until.steps : this.time / until.time;
+    return Math.min(Math.log(settling.drift ?? 1) / Math.log(settling.allowed ?? 0.5), 0.95) || 0;
+  }
+
+  /** Steps to the next check, or to the next frame that a sampler wants. */
+  async advance(intervals: readonly Interval[]): Promise<void> {
+    const { solve, state } = this;
+    const began = performance.now();
+    const due = nextDue(intervals, { step: solve.step, time: this.time });
+    const dueByTime = state.checked.step + Math.ceil((due.time - state.checked.time) / state.dt);
+    const steps = Math.max(Math.min(due.step, dueByTime, state.nextCheck) - solve.step, 1);
+    await solve.advance(steps, state.dt);
+    state.particleSteps += steps * solve.survey.count;
+    if (solve.step === state.nextCheck) await this.check();
+    state.seconds += (performance.now() - began) / 1000;
+  }
+
+  private async check(): Promise<void> {
+    const { solve, state, time } = this;
+    const { until, average } = this.schedule;
+    const interval = time - state.checked.time;
+    state.checked = { step: solve.step, time };
+    await solve.takeSurvey();
+    const received = await solve.takeLoads();
+
+    if (state.batchEnds && solve.averaging) {
+      const batch = (state.loads[solve.averaging.batches] ??= {
+        duration: 0,
+        received: received.map(() => 0),
+      });
+      batch.duration += interval;
+      batch.received = batch.received.map((sum, k) => sum + received[k]);
+      if (state.batchEnds.includes(solve.step)) await solve.closeBatch();
+      state.finished = solve.step === state.batchEnds.at(-1);
+    } else {
+      state.loads = [{ duration: interval, received }];
+      if ('use' in until) {
+        state.settling = settle(state.settling, solve.survey, {
+          interval,
+          time,
+          crossingTime: state.crossingTime,
+          tolerance: until.tolerance,
+        });
+      }
+      const met =
+        this.converged || solve.step >= this.endStep || ('time' in until && time >= until.time);
+      if (met && average) await this.beginAveraging(average);
+      else state.finished = met;
+    }
+    if (!state.finished) await this.planNext(solve.survey);
+  }
+
+  private get endStep(): number {
+    const { until } = this.schedule;
+    return 'use' in until ? until.maxSteps : 'steps' in until ? until.steps : Infinity;
+  }
+
+  private longestStep(found: Rates): number {
+    const { timeStep, cfl, collisionStep } = this.schedule;
+    if (timeStep !== 'auto') return timeStep;
+    const { inflow, dt } = this.state;
+    const longest = Math.min(
+      cfl / Math.max(found.crossing, inflow.crossing),
+      collisionStep / Math.max(found.frequency, inflow.frequency),
+    );
+    // Where every cell is too empty to judge, the step stays.
+    return found.crossing > 0 ? longest : Math.min(longest, dt || Infinity);
+  }
+
+  /** The time step stays fixed while averaging, so that every sample counts alike. */
+  private async beginAveraging(average: Interval): Promise<void> {
+    const { solve, state } = this;
+    const longest = this.longestStep(solve.survey);
+    const steps =
+      'steps' in average ? average.steps : Math.ceil((average.time / longest) * (1 - 1e-12));
+    state.dt = 'steps' in average ? longest : average.time / steps;
+    const samples = Math.ceil(steps / solve.arena.sampleEvery);
+    state.batchEnds = Array.from({ length: Math.min(BATCHES, samples) }, (_, k) => {
+      const taken = Math.round(((k + 1) * samples) / Math.min(BATCHES, samples));
+      return solve.step + Math.min(taken * solve.arena.sampleEvery, steps);
+    });
+    state.loads = [];
+    await solve.beginAveraging();
+  }
+
+  private async planNext(found: Rates): Promise<void> {
+    const { solve, state } = this;
+    const { until } = this.schedule;
+    const { step, time } = state.checked;
+    state.landing = undefined;
+    state.nextCheck = step + Math.max(2, Math.min(step, CHECK_INTERVAL));
+    if (state.batchEnds) {
+      state.nextCheck = Math.min(
+        state.nextCheck,
+        state.batchEnds.find((end) => end > step) as number,
+      );
+    } else {
+      state.dt = this.longestStep(found);
+      state.nextCheck = Math.min(state.nextCheck, this.endStep);
+      const left =
+        'time' in until ? Math.ceil(((until.time - time) / state.dt) * (1 - 1e-12)) : Infinity;
+      if ('time' in until && step + left <= state.nextCheck) {
+        Object.assign(state, {
+          nextCheck: step + left,
+          dt: (until.time - time) / left,
+          landing: until.time,
+        });
+      }
+    }
+    await solve.prepare((state.nextCheck - step) * state.dt);
+  }
+}

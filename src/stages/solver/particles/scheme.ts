@@ -1,0 +1,87 @@
+/** Everything that decides what a particle solver computes. */
+import { asPlane, elementsOf, gasShares, type Element } from '../../../grid/cut-cells.js';
+import type { Field } from '../../../grid/field.js';
+import { cellCount, cellVolume, depthAt, positionAt, type Grid } from '../../../grid/grid.js';
+import { EDGES } from '../../../grid/walls.js';
+import type { Gas } from '../../../physics/gas.js';
+import { gasInUnits, type Units } from '../../../physics/units.js';
+import type { ParticleBoundary } from '../../boundary/define.js';
+import type { Collisions } from '../../collisions/define.js';
+import type { Setup } from '../../graph-stage.js';
+
+export interface ParticleScheme {
+  setup: Setup;
+  /** The solver's own grid, which may be coarser than the setup's. */
+  grid: Grid;
+  collisions?: Collisions;
+  particlesPerCell: number;
+  subCells: boolean;
+  /** Steps between samples. */
+  sampleEvery: number;
+}
+
+/** What a solve takes from its initial state. */
+export interface Calibration {
+  units: Units;
+  /** In kg/m³: the density at which a cell of the mean area holds `particlesPerCell`. */
+  density: number;
+}
+
+/** A scheme with its geometry worked out. */
+export interface Arena extends ParticleScheme, Calibration {
+  plane: Grid;
+  cells: number;
+  /** In scaled units. */
+  gas: Gas;
+  elements: Element[];
+  /** The surfaces by number, and what each does to particles. */
+  surfaces: (ParticleBoundary & { name: string })[];
+  /** For each cell, the part of it that is gas. */
+  shares: Float64Array;
+  /** For each row, the kg that one particle stands for. They differ only in axisymmetric flow. */
+  masses: number[];
+}
+
+export function meanDensity({ grid, setup }: ParticleScheme, field: Field): number {
+  let [mass, volume] = [0, 0];
+  gasShares(grid, setup.bodies).forEach((share, cell) => {
+    const open = share * cellVolume(grid, cell);
+    [mass, volume] = [mass + open * field.moments(cell)[0], volume + open];
+  });
+  return mass / volume;
+}
+
+export function arenaOf(scheme: ParticleScheme, calibration: Calibration): Arena {
+  const { setup, grid, particlesPerCell } = scheme;
+  const plane = asPlane(grid);
+  const edges = EDGES.slice(0, grid.length)
+    .flat()
+    .filter((edge) => !setup.boundaries[edge].wraps);
+  const meanArea = plane.reduce((area, { from, to, cells }) => (area * (to - from)) / cells, 1);
+  const massInRow = (row: number): number =>
+    (calibration.density * meanArea * depthAt(plane, [0, positionAt(plane[1], row + 0.5)])) /
+    particlesPerCell;
+  return {
+    ...scheme,
+    ...calibration,
+    plane,
+    cells: cellCount(grid),
+    gas: gasInUnits(setup.gas, calibration.units),
+    elements: elementsOf(grid, setup.bodies, edges),
+    surfaces: [...Object.keys(setup.bodies), ...edges].map((name) => ({
+      name,
+      ...setup.boundaries[name].particles,
+    })),
+    shares: gasShares(grid, setup.bodies),
+    masses: Array.from({ length: plane[1].cells }, (_, row) => massInRow(row)),
+  };
+}
+
+export const massIn = ({ masses, plane }: Arena, cell: number): number =>
+  masses[Math.floor(cell / plane[0].cells)];
+
+/** In kg/m³, the density that one particle gives its cell's gas; 0 if the cell has none. */
+export function densityEach(arena: Arena, cell: number): number {
+  const share = arena.shares[cell];
+  return share > 1e-9 ? massIn(arena, cell) / (share * cellVolume(arena.plane, cell)) : 0;
+}

@@ -1,0 +1,78 @@
+import { z } from 'zod';
+import type { Problem } from '../../../errors.js';
+import { cellCount, coarsened } from '../../../grid/grid.js';
+import { SI } from '../../../physics/units.js';
+import { Definition, type OptionsOf } from '../../../schemas/definition.js';
+import { count, interval, positive, until } from '../../../schemas/options.js';
+import { parse, spelled } from '../../../schemas/parse.js';
+import { collisionsChoice } from '../../collisions/index.js';
+import type { GraphStage, Setup } from '../../graph-stage.js';
+import { solverOptions, solverStage } from '../define.js';
+import { memoryShortage } from './footprint.js';
+import { march } from './march.js';
+import { planParticles } from './plan.js';
+import { arenaOf, type ParticleScheme } from './scheme.js';
+
+const timeStep = spelled<number | 'auto', number | 'auto'>((value) =>
+  parse<number | 'auto'>(typeof value === 'string' ? z.literal('auto') : positive, value),
+);
+
+const options = {
+  ...solverOptions,
+  particlesPerCell: positive.max(1e6).default(25),
+  step: z.strictObject({ collisions: collisionsChoice.optional() }).prefault({}),
+  subCells: z.boolean().default(true),
+  timeStep: timeStep.default('auto'),
+  cfl: positive.default(0.8),
+  collisionStep: positive.default(0.4),
+  until,
+  average: interval.optional(),
+  sampleEvery: count.max(1e6).default(2),
+};
+export type ParticleSolverOptions = OptionsOf<typeof options>;
+
+export function particleSchemeOf(chosen: ParticleSolverOptions, setup: Setup): ParticleScheme {
+  const { particlesPerCell, subCells, sampleEvery } = chosen;
+  const grid = coarsened(setup.grid, chosen.coarsen);
+  return {
+    setup,
+    grid,
+    collisions: chosen.step.collisions?.product,
+    particlesPerCell,
+    subCells,
+    sampleEvery,
+  };
+}
+
+function check(scheme: ParticleScheme): Problem[] {
+  const { setup, grid, collisions, particlesPerCell } = scheme;
+  const unfit = Object.keys(setup.boundaries).find((name) => !setup.boundaries[name].particles);
+  const problems = [
+    [[], unfit && `the boundary of "${unfit}" does not say what it does to particles.`],
+    [['step', 'collisions'], collisions?.objection?.(setup.gas)],
+    [['particlesPerCell'], memoryShortage(particlesPerCell * cellCount(grid), cellCount(grid))],
+  ] as const;
+  const found = problems.flatMap(([path, message]) => (message ? [{ path, message }] : []));
+  // A single cell is enough to trace every stage.
+  const tiny = grid.map(({ from, to, radial }) => ({ from, to, radial, cells: 1 }));
+  if (found.length === 0)
+    planParticles(arenaOf({ ...scheme, grid: tiny }, { units: SI, density: 1 }), 1, 1, {
+      wide: false,
+    });
+  return found;
+}
+
+export const particleSolver = new Definition(
+  'solver',
+  {
+    name: 'solver/particles',
+    summary: "The kinetic equation by particles, starting from its input's last frame.",
+    options,
+  } as const,
+  (chosen: ParticleSolverOptions): GraphStage =>
+    solverStage(
+      chosen,
+      (setup) => check(particleSchemeOf(chosen, setup)),
+      (start, context) => march(particleSchemeOf(chosen, context.setup), chosen, start, context),
+    ),
+);
