@@ -1,7 +1,4 @@
 /** The entries of `rarefy bench`, all timed in one race. */
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
-import { InputError, messageOf } from '../errors.js';
 import type { Backend } from '../kernels/machine.js';
 import { nativeBackend, scalarBackend } from '../kernels/native/backend.js';
 import { wasmBackend } from '../kernels/wasm/backend.js';
@@ -12,19 +9,12 @@ import type { PartitionHost } from '../stages/partitions.js';
 import type { Solve } from '../stages/solver/moments/solve.js';
 import { allocationPerStep } from './allocation.js';
 import { operationsPerStep, peakArithmetic } from './peak.js';
-import { race, type Contestant } from './race.js';
+import { peerRunner, race, stepper, type Contestant, type Peer } from './race.js';
 import { plateWorkload, startSolve, takeSteps, type ModelName, type Workload } from './workload.js';
 
 export const MODELS: readonly ModelName[] = ['euler5', 'gaussian10', 'moment14'];
 export const CELLS = [360, 120];
 export const MORE_CELLS = [1152, 384];
-const SECONDS_A_TURN = 0.08;
-
-export interface Peer {
-  executable: string;
-  /** The cell updates that one run of it makes. */
-  updates: number;
-}
 
 export interface Entry {
   model: ModelName | 'peer' | 'peak';
@@ -46,33 +36,6 @@ export interface Results {
 
 const labelOf = ({ name, precision }: PartitionHost['backend']): string => `${name} ${precision}`;
 
-/** Each turn is sized from the one before, so that fast and slow entries take about as long. */
-function stepper(solves: Solve[], cells: number): Contestant {
-  let steps = 2;
-  return {
-    async turn() {
-      const [began, taken] = [performance.now(), steps];
-      await Promise.all(solves.map((solve) => takeSteps(solve, taken)));
-      steps = Math.max(
-        2,
-        Math.round((1000 * SECONDS_A_TURN * taken) / (performance.now() - began)),
-      );
-      return solves.length * taken * cells;
-    },
-  };
-}
-
-function peerRunner({ executable, updates }: Peer): Contestant {
-  return {
-    turn: () =>
-      promisify(execFile)(executable).then(
-        () => updates,
-        (error: unknown) =>
-          Promise.reject(new InputError(`the peer did not run: ${messageOf(error)}`)),
-      ),
-  };
-}
-
 export async function runSuite(rounds: number, peer?: Peer): Promise<Results> {
   const hosts: PartitionHost[] = [];
   const entries: Omit<Entry, 'rates'>[] = [];
@@ -92,7 +55,12 @@ export async function runSuite(rounds: number, peer?: Peer): Promise<Results> {
     const [{ backend, bytesPerCell }] = solves;
     const operationsPerUpdate = operationsPerStep(solves[0]) / workload.initial.count;
     entries.push({ model, backend: labelOf(backend), variant, bytesPerCell, operationsPerUpdate });
-    contestants.push(stepper(solves, workload.initial.count));
+    contestants.push(
+      stepper(async (steps) => {
+        await Promise.all(solves.map((solve) => takeSteps(solve, steps)));
+        return solves.length * steps * workload.initial.count;
+      }),
+    );
   }
 
   const [native, gpu] = [

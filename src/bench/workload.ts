@@ -3,7 +3,7 @@ import { RunError } from '../errors.js';
 import type { Field } from '../grid/field.js';
 import { resample } from '../grid/resample.js';
 import { defineCase, type Case } from '../pipeline/case/case.js';
-import { run } from '../pipeline/run.js';
+import { run, type RunOptions } from '../pipeline/run.js';
 import { mapFrames } from '../stages/frame.js';
 import type { PartitionHost } from '../stages/partitions.js';
 import { scalesOf } from '../stages/solver/scales.js';
@@ -16,6 +16,16 @@ export type ModelName = 'euler5' | 'gaussian10' | 'moment14';
 export interface Workload {
   scheme: Scheme;
   initial: Field;
+}
+
+/** The last state of a case's last solver to end. */
+export async function finalField(simulation: Case, options: RunOptions = {}): Promise<Field> {
+  let field: Field | undefined;
+  const observe = mapFrames(async ({ final, fields }) => {
+    if (final) field = await fields.read();
+  });
+  await run(simulation, { ...options, observe });
+  return field as Field;
 }
 
 export async function plateWorkload(model: ModelName, cells: readonly number[]): Promise<Workload> {
@@ -45,16 +55,10 @@ export async function plateWorkload(model: ModelName, cells: readonly number[]):
       },
     });
   const [coarse, fine] = [plate([90, 30]), plate(cells, 'van-albada')];
-  let developed: Field | undefined;
-  await run(coarse, {
-    backend: 'wasm',
-    observe: mapFrames(async ({ final, fields }) => {
-      if (final) developed = await fields.read();
-    }),
-  });
+  const developed = await finalField(coarse, { backend: 'wasm' });
   return {
     scheme: schemeOf(fine.resolved.stages.solver.options as MomentSolverOptions, fine.setup),
-    initial: resample(developed as Field, coarse.setup.grid, fine.setup.grid),
+    initial: resample(developed, coarse.setup.grid, fine.setup.grid),
   };
 }
 

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { Argument, type Command } from 'commander';
-import type { Peer } from '../bench/suite.js';
+import type { Peer } from '../bench/race.js';
 import { InputError } from '../errors.js';
 import { wholeNumber } from './arguments.js';
 import { describeMachine } from './doctor.js';
@@ -16,6 +16,8 @@ const SUITES = {
     const { runSuite } = await import('../bench/suite.js');
     return (await import('../bench/report.js')).report(await runSuite(rounds, peer));
   },
+  particles: async (rounds: number, peer?: Peer): Promise<string[]> =>
+    (await import('../bench/particles.js')).particleBench(rounds, peer),
   steady: async (): Promise<string[]> => (await import('../bench/steady.js')).steadyBench(),
 };
 
@@ -23,12 +25,9 @@ async function bench(
   suite: keyof typeof SUITES,
   { rounds, peer, peerUpdates }: BenchFlags,
 ): Promise<void> {
-  if ((peer === undefined) !== (peerUpdates === undefined)) {
-    throw new InputError('--peer and --peer-updates go together.');
-  }
+  if (peerUpdates && !peer) throw new InputError('--peer-updates needs --peer.');
   console.error('Compiling and timing. This takes minutes; leave the machine idle.');
-  const other =
-    peer && peerUpdates ? { executable: resolve(peer), updates: peerUpdates } : undefined;
+  const other = peer ? { executable: resolve(peer), updates: peerUpdates } : undefined;
   console.log([describeMachine(), ...(await SUITES[suite](rounds, other))].join('\n'));
 }
 
@@ -40,7 +39,11 @@ export function benchCommand(program: Command): void {
       new Argument('[suite]', 'what to time').choices(Object.keys(SUITES)).default('moments'),
     )
     .option('--rounds <n>', 'how many times to time each entry', wholeNumber(1), 15)
-    .option('--peer <executable>', 'another Euler solver, to run once a round')
-    .option('--peer-updates <n>', 'the cell updates that one run of the peer makes', wholeNumber(1))
+    .option('--peer <executable>', 'another solver, to run once a round')
+    .option(
+      '--peer-updates <n>',
+      'the updates in one run of the peer, unless it prints its rate',
+      wholeNumber(1),
+    )
     .action(bench);
 }

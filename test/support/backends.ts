@@ -41,6 +41,8 @@ export const cpuBackends = {
 };
 export const backendNames = [...Object.keys(cpuBackends), 'webgpu'];
 
+export const particleBackends = ['wasm', 'native f32', 'webgpu'];
+
 /** Gives `work` a host for the backend, and closes it afterwards. */
 export async function withHost(name, work, maxReals = undefined) {
   const host = name === 'webgpu' ? new GpuHost(adapter, maxReals) : inlineHost(cpuBackends[name]);

@@ -1,5 +1,6 @@
 /** Random straight-line programs, for testing the kernel compiler. */
 import fc from 'fast-check';
+import { exp, log } from '../../src/kernels/elementary.js';
 import * as ops from '../../src/kernels/expression.js';
 import { between } from './states.js';
 
@@ -11,6 +12,8 @@ const formulas = {
   div: (a, b) => ops.div(a, ops.add(1, ops.abs(b))),
   neg: (a) => ops.neg(a),
   sqrt: (a) => ops.sqrt(ops.add(1, ops.abs(a))),
+  log: (a) => log(ops.add(1, ops.abs(a))),
+  exp: (a) => exp(ops.neg(ops.abs(a))),
   min: (a, b) => ops.min(a, b),
   max: (a, b) => ops.max(a, b),
   select: (a, b, c) => ops.select(ops.or(ops.less(a, b), ops.not(ops.greater(c, 1))), b, c),

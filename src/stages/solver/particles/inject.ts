@@ -6,7 +6,7 @@ import { erfc } from '../../../kernels/elementary.js';
 import { less, not, sub, type Vector } from '../../../kernels/expression.js';
 import { math } from '../../../kernels/math.js';
 import { leaveIf, loop } from '../../../kernels/procedure/control.js';
-import { realVariable, type Pointer } from '../../../kernels/procedure/values.js';
+import { realVariable, type Pointer, type Whole } from '../../../kernels/procedure/values.js';
 import { Random, subKey } from '../../../physics/random.js';
 import { cholesky, dot, tensor, transform } from '../../../physics/tensor.js';
 import { inCell, lineOf, SKIN, STRIP } from './geometry.js';
@@ -97,13 +97,21 @@ export function sourcesOf(arena: Arena): { words: Uint32Array; cells: number[]; 
   return { words, cells: records.map(({ cell }) => cell), rate: total };
 }
 
-/** Emits one source's particles for a step, and flies each for the rest of it. */
-export function inject(world: World, source: Pointer, arrive: (particle: Particle) => void): void {
+/** Emits one source's particles for a step, and flies each for the rest of it. Several threads
+ * may share a source, each as one `part` of its process. */
+export function inject(
+  world: World,
+  source: Pointer,
+  arrive: (particle: Particle) => void,
+  { part, parts }: { part: Whole; parts: number } = { part: 0, parts: 1 },
+): void {
   const [cell, element] = [source.int(SOURCE.cell), source.int(SOURCE.element)];
-  const random = new Random(subKey(world.key('injection'), element));
+  const random = new Random(subKey(subKey(world.key('injection'), element), part));
   const left = realVariable(world.dt);
   loop(() => {
-    left.set(math`${left.get()} - ${random.exponential()} * ${source.real(SOURCE.meanGap)}`);
+    left.set(
+      math`${left.get()} - ${random.exponential()} * ${source.real(SOURCE.meanGap)} * ${parts}`,
+    );
     leaveIf(not(less(0, left.get())));
     const drift = source.real(SOURCE.drift);
     const draws = [sub(random.crossingSpeed(drift), drift), ...random.normals(2)];

@@ -69,7 +69,7 @@ export class PagedStore implements Store {
       pool: memory.reserve('pool', pages, PAGE_WORDS),
       order: memory.reserve('order', pages * PAGE),
       outbox: memory.reserve('outbox', capacity, PARTICLE.words),
-      chains: memory.reserve('counters', blocks.count, CHAIN.words),
+      chains: memory.reserve('counters', blocks.count + 1, CHAIN.words),
       links: memory.reserve('counters', pages),
       bounds: memory.reserve('counters', 2 ** blocks.shift),
       state: memory.reserve('counters', 1, STATE.words),
@@ -216,7 +216,7 @@ export class PagedStore implements Store {
 
   private sweep(): void {
     const { world, blocks, sources } = this;
-    const { pool, order, outbox, chains, state } = this.tables;
+    const { pool, order, outbox, chains, links, state } = this.tables;
     const [work, dt, flightKey] = [cellWork(world), world.dt, world.key('flight')];
     const posted = intVariable(0);
 
@@ -230,6 +230,8 @@ export class PagedStore implements Store {
         intVariable(0),
         posted.get(),
       ];
+      // For each page that it fills, the sweep fetches one of the next block's into the cache.
+      const [coming, toComing] = [intVariable(chain.int(CHAIN.words + CHAIN.head)), intVariable(0)];
       let free = (): void => undefined;
 
       this.visitCells(
@@ -244,8 +246,11 @@ export class PagedStore implements Store {
               whenRarely(cursor.get().equals(end.get()), () => {
                 cursor.set(this.extend(chain));
                 end.set(chain.int(CHAIN.end));
+                toComing.set(coming.get().times(PAGE_WORDS).minus(cursor.get()));
+                coming.set(links.at(coming.get()).int());
               });
               storeParticle(pool.word(cursor.get()), to);
+              pool.word(cursor.get().plus(toComing.get())).prefetch();
               cursor.set(cursor.get().plus(PARTICLE.words));
             };
             // The addresses already used make room for the list of particles to follow.

@@ -14,6 +14,7 @@ import { expectedCount, seedParticles } from './seed.js';
 import { BLOCK_SURVEY } from './survey.js';
 import { sumTallies } from './wall.js';
 import { ALARMS, SAMPLED, SETTINGS } from './world.js';
+import { INJECTING_THREADS } from './sorted-store.js';
 
 /** A collision costs about as much as moving this many particles, and a cell this many. */
 const [COLLISION_COST, CELL_COST] = [8, 4];
@@ -67,7 +68,7 @@ export class ParticleSolve {
     public population: Population,
   ) {}
 
-  static async start(
+  static start(
     arena: Arena,
     initial: Field,
     key: Uint32Array,
@@ -77,6 +78,21 @@ export class ParticleSolve {
     const counts = new Array<number>(count).fill(0);
     for (let cell = 0; cell < arena.cells; cell++)
       counts[cell >> shift] += expectedCount(arena, initial, cell);
+    return ParticleSolve.of(
+      arena,
+      { counts, chunks: seedParticles(arena, initial, key) },
+      key,
+      host,
+    );
+  }
+
+  /** From given particles. `counts` is about how many of them each block holds. */
+  static async of(
+    arena: Arena,
+    { counts, chunks }: { counts: number[]; chunks: Iterable<Uint32Array> },
+    key: Uint32Array,
+    host: PartitionHost,
+  ): Promise<ParticleSolve> {
     const solve = new ParticleSolve(
       arena,
       host,
@@ -84,7 +100,7 @@ export class ParticleSolve {
       await Population.start(arena, host, counts, 0),
     );
     try {
-      await solve.load(seedParticles(arena, initial, key));
+      await solve.load(chunks);
     } catch (error) {
       await solve.stop();
       throw error;
@@ -101,6 +117,10 @@ export class ParticleSolve {
 
   async advance(steps: number, dt: number): Promise<void> {
     this.dt = dt;
+    this.limitTurns(
+      (4 * this.population.planned.inflow * dt) / INJECTING_THREADS,
+      'for one thread to inject',
+    );
     await this.set(SETTINGS.dt, wordsOf([dt / this.arena.units.time]));
     await this.population.step(steps);
     this.step += steps;
@@ -136,11 +156,14 @@ export class ParticleSolve {
         CELL_COST * 2 ** population.planned.blocks.shift
       );
     });
-    const fullest = most(column(words, BLOCK_SURVEY.fullest));
+    this.limitTurns(most(column(words, BLOCK_SURVEY.fullest)), 'in one cell');
+  }
+
+  private limitTurns(particles: number, where: string): void {
     const limit = Math.floor((this.host.backend.maxTurns ?? Infinity) / TURNS_A_PARTICLE);
-    if (fullest > limit) {
+    if (particles > limit) {
       throw new RunError(
-        `a cell holds ${fullest} particles, and this software GPU can take ${limit}. Use fewer, or --backend native.`,
+        `there are ${Math.round(particles)} particles ${where}, and this software GPU can take ${limit}. Use fewer, or --backend native.`,
       );
     }
   }

@@ -30,6 +30,8 @@ const STATE = recordOf({ pooled: 1, slots: 1 });
 /** A device runs only so many threads at once, so beyond this each takes several particles. */
 const MOST_THREADS = 2 ** 18;
 
+export const INJECTING_THREADS = 4096;
+
 export class SortedStore implements Store {
   readonly header: Table;
   readonly mail: Table;
@@ -73,12 +75,17 @@ export class SortedStore implements Store {
         when(not(particle.cell.equals(GONE)), () => body(particle));
       });
 
+    const parts = Math.ceil(INJECTING_THREADS / Math.max(sources.count, 4));
     this.step = [
       ...this.eachCell('collide', (cell, roster) => cellWork(world)(cell, roster)),
       overParticles('move', STATE.pooled, (k) => this.move(k)),
-      over('inject', sources.count, (k) =>
-        inject(world, sources.at(k), (particle) => this.post(particle)),
-      ),
+      over('inject', sources.count * parts, (k) => {
+        const source = k.over(parts);
+        inject(world, sources.at(source), (particle) => this.post(particle), {
+          part: k.minus(source.times(parts)),
+          parts,
+        });
+      }),
     ];
     this.accept = [
       over('accept', 1, () => state.at().fetchAdd(STATE.slots, header.at().int(POST.incoming))),
