@@ -6,6 +6,8 @@ import typescript from 'typescript-eslint';
 const layers = [
   'cli',
   'bench',
+  'study',
+  'verify',
   'pipeline',
   'stages',
   'io',

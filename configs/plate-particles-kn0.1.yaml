@@ -21,6 +21,6 @@ stages:
     particlesPerCell: 25
     step: { collisions: bgk }
     until: steady
-    average: { time: 0.014 }
+    average: { time: 0.03 }
   axis: { use: sampler/line, input: fine, from: [-3, 0], to: [3, 0] }
   field: { use: sampler/field, input: fine }

@@ -7,6 +7,8 @@ export type { CaseInput } from './pipeline/case/schema.js';
 export { run, simulate, type RunOptions } from './pipeline/run.js';
 export type { SolverSummary, Summary } from './schemas/summary.js';
 export { CancelledError, InputError, RunError } from './errors.js';
+export { compare, type Difference } from './study/compare.js';
+export { sweep, type SweepOptions, type SweepRow } from './study/sweep.js';
 export { VERSION } from './version.js';
 
 // Frames
@@ -16,6 +18,7 @@ export { cellAt, cellCentre, type Grid, type Point } from './grid/grid.js';
 
 // Stages of one's own
 export { defineBoundary } from './stages/boundary/define.js';
+export { defineCollisions, meanState } from './stages/collisions/define.js';
 export { defineFlux } from './stages/flux/define.js';
 export { defineInit } from './stages/init/define.js';
 export { defineLimiter } from './stages/limiter/define.js';
@@ -23,6 +26,8 @@ export { defineModel } from './stages/model/define.js';
 export { defineSampler } from './stages/sampler/define.js';
 export { defineSource } from './stages/source/define.js';
 export { defineTime } from './stages/time/define.js';
+export { defineWaves } from './stages/waves/define.js';
+export { filePath } from './schemas/file-path.js';
 export { interval, point, stateName } from './schemas/options.js';
 export { z } from 'zod';
 
@@ -31,5 +36,19 @@ export { abs, add, div, max, min, mul, neg, sqrt, sub } from './kernels/expressi
 export { and, greater, less, not, or, select } from './kernels/expression.js';
 export type { Condition, Scalar, Vector } from './kernels/expression.js';
 export { math } from './kernels/math.js';
-export type { MomentModel } from './physics/model.js';
-export { gaussian, maxwellian, type Moments } from './physics/moments.js';
+export { erfc, exp, log, pow } from './kernels/elementary.js';
+export { collisionFrequency } from './physics/gas.js';
+export { boosted, isRealizable, reflect, type MomentModel } from './physics/model.js';
+export { hierarchy } from './physics/models/hierarchy.js';
+export { wavesAbout, wavesBetween } from './physics/models/waves.js';
+export {
+  gaussian,
+  maxwellian,
+  packMoments,
+  unpackMoments,
+  type Moments,
+} from './physics/moments.js';
+
+// Procedures, for stages that act on particles
+export { leaveIf, loop, repeat, when } from './kernels/procedure/control.js';
+export { floor, intVariable, realVariable, toInt, type Int } from './kernels/procedure/values.js';

@@ -11,6 +11,7 @@ import { allocationPerStep } from './allocation.js';
 import { operationsPerStep, peakArithmetic } from './peak.js';
 import { peerRunner, race, stepper, type Contestant, type Peer } from './race.js';
 import { plateWorkload, startSolve, takeSteps, type ModelName, type Workload } from './workload.js';
+import type { OwnStage } from '../schemas/definition.js';
 
 export const MODELS: readonly ModelName[] = ['euler5', 'gaussian10', 'moment14'];
 export const CELLS = [360, 120];
@@ -19,7 +20,7 @@ export const MORE_CELLS = [1152, 384];
 export interface Entry {
   model: ModelName | 'peer' | 'peak';
   backend: string;
-  variant?: '2 workers' | '2 separate runs' | 'more cells';
+  variant?: '2 workers' | '2 separate runs' | 'more cells' | 'your flux';
   bytesPerCell?: number;
   operationsPerUpdate?: number;
   /** In each round, a second: cell updates, or for the peak, operations. */
@@ -36,7 +37,11 @@ export interface Results {
 
 const labelOf = ({ name, precision }: PartitionHost['backend']): string => `${name} ${precision}`;
 
-export async function runSuite(rounds: number, peer?: Peer): Promise<Results> {
+export async function runSuite(
+  rounds: number,
+  peer?: Peer,
+  flux?: OwnStage<'flux'>,
+): Promise<Results> {
   const hosts: PartitionHost[] = [];
   const entries: Omit<Entry, 'rates'>[] = [];
   const contestants: Contestant[] = [];
@@ -91,6 +96,13 @@ export async function runSuite(rounds: number, peer?: Peer): Promise<Results> {
     ];
     for (const backend of scaled) {
       const pool = (workers: number): PoolHost => new PoolHost(backend, workers);
+      if (flux)
+        await enter(
+          'moment14',
+          await plateWorkload('moment14', CELLS, flux),
+          [pool(1)],
+          'your flux',
+        );
       await enter('moment14', usual, [pool(2)], '2 workers');
       await enter('moment14', usual, [pool(1), pool(1)], '2 separate runs');
       await enter('moment14', large, [pool(1)], 'more cells');

@@ -10,6 +10,7 @@ import { scalesOf } from '../stages/solver/scales.js';
 import type { Scheme } from '../stages/solver/moments/scheme.js';
 import { Solve } from '../stages/solver/moments/solve.js';
 import { schemeOf, type MomentSolverOptions } from '../stages/solver/moments/stage.js';
+import type { OwnStage } from '../schemas/definition.js';
 
 export type ModelName = 'euler5' | 'gaussian10' | 'moment14';
 
@@ -28,7 +29,11 @@ export async function finalField(simulation: Case, options: RunOptions = {}): Pr
   return field as Field;
 }
 
-export async function plateWorkload(model: ModelName, cells: readonly number[]): Promise<Workload> {
+export async function plateWorkload(
+  model: ModelName,
+  cells: readonly number[],
+  flux?: OwnStage<'flux'>,
+): Promise<Workload> {
   const plate = (solverCells: readonly number[], limiter?: 'van-albada'): Case =>
     defineCase({
       gas: { mass: 6.6337e-26, crossSection: 1e-19 },
@@ -48,7 +53,7 @@ export async function plateWorkload(model: ModelName, cells: readonly number[]):
           use: 'solver/moments',
           input: 'start',
           model,
-          step: { limiter, source: 'bgk' },
+          step: { limiter, flux: limiter && flux, source: 'bgk' },
           timeStep: 'local',
           until: { steps: 1500 },
         },

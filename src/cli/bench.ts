@@ -2,19 +2,24 @@ import { resolve } from 'node:path';
 import { Argument, type Command } from 'commander';
 import type { Peer } from '../bench/race.js';
 import { InputError } from '../errors.js';
-import { wholeNumber } from './arguments.js';
+import type { OwnStage } from '../schemas/definition.js';
+import { loadStagesOrRefuse, wholeNumber } from './arguments.js';
 import { describeMachine } from './doctor.js';
 
 interface BenchFlags {
   rounds: number;
+  flux?: string;
   peer?: string;
   peerUpdates?: number;
 }
 
 const SUITES = {
-  async moments(rounds: number, peer?: Peer): Promise<string[]> {
+  async moments(rounds: number, peer?: Peer, file?: string): Promise<string[]> {
+    const [flux] = file ? await loadStagesOrRefuse(file) : [];
     const { runSuite } = await import('../bench/suite.js');
-    return (await import('../bench/report.js')).report(await runSuite(rounds, peer));
+    return (await import('../bench/report.js')).report(
+      await runSuite(rounds, peer, flux as OwnStage<'flux'> | undefined),
+    );
   },
   particles: async (rounds: number, peer?: Peer): Promise<string[]> =>
     (await import('../bench/particles.js')).particleBench(rounds, peer),
@@ -23,12 +28,12 @@ const SUITES = {
 
 async function bench(
   suite: keyof typeof SUITES,
-  { rounds, peer, peerUpdates }: BenchFlags,
+  { rounds, flux, peer, peerUpdates }: BenchFlags,
 ): Promise<void> {
   if (peerUpdates && !peer) throw new InputError('--peer-updates needs --peer.');
   console.error('Compiling and timing. This takes minutes; leave the machine idle.');
   const other = peer ? { executable: resolve(peer), updates: peerUpdates } : undefined;
-  console.log([describeMachine(), ...(await SUITES[suite](rounds, other))].join('\n'));
+  console.log([describeMachine(), ...(await SUITES[suite](rounds, other, flux))].join('\n'));
 }
 
 export function benchCommand(program: Command): void {
@@ -39,6 +44,7 @@ export function benchCommand(program: Command): void {
       new Argument('[suite]', 'what to time').choices(Object.keys(SUITES)).default('moments'),
     )
     .option('--rounds <n>', 'how many times to time each entry', wholeNumber(1), 15)
+    .option('--flux <file>', 'a flux of your own, to time beside rusanov')
     .option('--peer <executable>', 'another solver, to run once a round')
     .option(
       '--peer-updates <n>',

@@ -8,9 +8,12 @@ import { doctorCommand } from './doctor.js';
 import { graphCommand } from './graph.js';
 import { listCommand } from './list.js';
 import { runCommand } from './run.js';
+import { verifyCommand } from './verify.js';
+import { compareCommand } from './compare.js';
+import { sweepCommand } from './sweep.js';
 
 const program = new Command('rarefy')
-  .description('Rarefied gas flows with maximum-entropy moment models.')
+  .description('Rarefied gas flows with maximum-entropy moment models and particles.')
   .version(VERSION)
   .exitOverride();
 for (const add of [
@@ -19,6 +22,9 @@ for (const add of [
   graphCommand,
   listCommand,
   doctorCommand,
+  verifyCommand,
+  sweepCommand,
+  compareCommand,
   benchCommand,
 ])
   add(program);

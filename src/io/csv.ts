@@ -1,6 +1,8 @@
 /** Tables of cells as CSV. Numbers are written in full: reading them back gives the same bits. */
+import { csvFormatValue } from 'd3-dsv';
 import { QUANTITY_NAMES, type Field } from '../grid/field.js';
 import { cellCentre, type Grid } from '../grid/grid.js';
+import { numberOf } from '../schemas/numbers.js';
 
 export const CELL_COLUMNS: readonly string[] = ['x', 'y', ...QUANTITY_NAMES];
 
@@ -18,6 +20,12 @@ export function cellRows(
   });
 }
 
+/** A spreadsheet would run text that begins with one of = + - @ as a formula, so such text gets a ' before it. */
+function cellText(cell: number | string): string {
+  if (typeof cell === 'number' || numberOf(cell) !== undefined) return `${cell}`;
+  return csvFormatValue(cell.replace(/^[=+\-@\t\r]/, "'$&"));
+}
+
 export function csvText(rows: readonly (readonly (number | string)[])[]): string {
-  return rows.map((row) => `${row.join(',')}\n`).join('');
+  return rows.map((row) => `${row.map(cellText).join(',')}\n`).join('');
 }

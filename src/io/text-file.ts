@@ -1,5 +1,5 @@
 /** Reads a text file that a person saved. */
-import { readFile } from 'node:fs/promises';
+import { readFileSync } from 'node:fs';
 import { InputError, messageOf } from '../errors.js';
 
 const REASONS: Record<string, string> = {
@@ -8,11 +8,19 @@ const REASONS: Record<string, string> = {
   EACCES: 'permission is denied',
 };
 
+export function readBytes(path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw new InputError(
+      `${path}: ${REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)}.`,
+    );
+  }
+}
+
 /** UTF-8, or UTF-16 where a byte-order mark says so. */
-export async function readTextFile(path: string): Promise<string> {
-  const bytes = await readFile(path).catch((error: NodeJS.ErrnoException) => {
-    throw new InputError(`${path}: ${REASONS[error.code ?? ''] ?? messageOf(error)}.`);
-  });
+export function readTextFile(path: string): string {
+  const bytes = readBytes(path);
   const mark = bytes.subarray(0, 2).toString('hex');
   const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[mark] ?? 'utf-8';
   const text = new TextDecoder(encoding).decode(bytes);

@@ -6,7 +6,7 @@ import { CLOSING_WIDTHS } from '../physics/raw-moments.js';
 const SCALARS: QuantityName[] = ['rho', 'p', 'T', 'Txx', 'Tyy', 'Tzz', 'R'];
 
 /** Positions among the fourteen moments. VTK orders a symmetric tensor xx, yy, zz, xy, yz, xz. */
-const GROUPS = { u: [1, 2, 3], P: [4, 7, 9, 5, 8, 6], Q: [10, 11, 12] };
+export const MOMENT_ARRAYS = { u: [1, 2, 3], P: [4, 7, 9, 5, 8, 6], Q: [10, 11, 12] };
 
 /** Inline binary data: base64 of the byte count and then the bytes. */
 function dataArray(name: string, values: Float64Array, components = 1): string {
@@ -61,7 +61,7 @@ export function vtkGrid(grid: Grid, field: Field): Uint8Array {
       ? new Float64Array(axis.cells + 1).map((_, k) => positionAt(axis, k))
       : new Float64Array(1),
   );
-  const groups = Object.entries(GROUPS).map(([name, picks]) => {
+  const groups = Object.entries(MOMENT_ARRAYS).map(([name, picks]) => {
     const values = new Float64Array(field.count * picks.length).map(
       (_, k) => field.moments(Math.floor(k / picks.length))[picks[k % picks.length]],
     );

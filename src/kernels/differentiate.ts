@@ -1,6 +1,7 @@
 /** Exact derivatives of expression graphs, in forward mode. */
-import { add, div, Expression, less, mul, neg, select, sub } from './expression.js';
-import type { Condition, Scalar, Vector } from './expression.js';
+import * as operations from './expression.js';
+import { add, div, Expression, inputs, less, mul, neg, select, sub } from './expression.js';
+import type { Condition, Operand, Scalar, Vector } from './expression.js';
 
 /** The derivatives of `outputs` with respect to one input. */
 export function differentiate(outputs: Vector, variable: Expression): Vector {
@@ -51,4 +52,23 @@ export function differentiate(outputs: Vector, variable: Expression): Vector {
 export function jacobian(outputs: Vector, variables: readonly Expression[]): Vector[] {
   const columns = variables.map((variable) => differentiate(outputs, variable));
   return outputs.map((_, row) => columns.map((column) => column[row]));
+}
+
+/** The Jacobian of a formula at any values. Those that are constants fold away after differentiating. */
+export function jacobianAt(formula: (values: Vector) => Vector, values: Vector): Vector[] {
+  const symbols = inputs(values.length);
+  const known = new Map<Operand, Operand>(symbols.map((symbol, k) => [symbol, values[k]]));
+  function rebuilt(node: Operand): Operand {
+    if (!(node instanceof Expression) || (node.operation === 'input' && !known.has(node)))
+      return node;
+    if (!known.has(node)) {
+      const { operation } = node;
+      const name =
+        operation === 'keep' ? 'rounded' : operation === 'finite' ? 'isFinite' : operation;
+      const build = operations[name as 'add'] as (...operands: Operand[]) => Operand;
+      known.set(node, build(...node.operands.map(rebuilt)));
+    }
+    return known.get(node) as Operand;
+  }
+  return jacobian(formula(symbols), symbols).map((row) => row.map(rebuilt) as Vector);
 }

@@ -3,13 +3,14 @@
  * symbolic values, so one formula serves the host and every backend. Zeros and ones fold away.
  */
 import { operations, type Operation } from './operations.js';
+import { SPECTRUM_PARTS, spectrumOf } from './spectrum.js';
 
 /** A node of the expression graph. `Type` tells real values from conditions. */
 export class Expression<Type = number> {
   declare private readonly type: Type;
 
   constructor(
-    readonly operation: Operation | 'input' | 'usually',
+    readonly operation: Operation | 'input' | 'usually' | 'spectrum',
     readonly operands: readonly Operand[],
   ) {}
 
@@ -171,10 +172,49 @@ export function max(first: Scalar, ...rest: Scalar[]): Scalar {
   return rest.reduce((a, b) => (a === b ? a : apply('max', a, b)), first);
 }
 
+/** Of a square matrix's eigenvalues: the extreme real parts, and the largest imaginary one. */
+export function spectrum(
+  matrix: readonly Vector[],
+): Record<(typeof SPECTRUM_PARTS)[number], Scalar> {
+  const entries = matrix.flat();
+  const [lowest, highest, imaginary] = SPECTRUM_PARTS.map((_, part) =>
+    entries.every((entry) => typeof entry === 'number')
+      ? spectrumOf(Float64Array.of(part, ...entries))
+      : new Expression('spectrum', [part, ...entries]),
+  );
+  return { lowest, highest, imaginary };
+}
+
+/** The conditions that nothing has used yet, each with an error made where it was. */
+let untested: Map<Condition, Error> | undefined;
+
+function made(condition: Expression<boolean>): Condition {
+  untested?.set(condition, new Error());
+  return condition;
+}
+
+export function markUsed(condition: Condition): void {
+  untested?.delete(condition);
+}
+
+/** JavaScript's `if` takes any object for true, and cannot be caught at it. A forgotten condition betrays it. */
+export function unusedConditions<Result>(formula: () => Result): {
+  result: Result;
+  unused: Error[];
+} {
+  const outer = untested;
+  const own = (untested = new Map<Condition, Error>());
+  try {
+    return { result: formula(), unused: [...own.values()] };
+  } finally {
+    untested = outer;
+  }
+}
+
 /** a < b; false if either is NaN. */
 export function less(a: Scalar, b: Scalar): Condition {
   const result = apply('less', a, b);
-  return typeof result === 'number' ? result === 1 : new Expression('less', [a, b]);
+  return typeof result === 'number' ? result === 1 : made(new Expression('less', [a, b]));
 }
 
 export function greater(a: Scalar, b: Scalar): Condition {
@@ -182,14 +222,16 @@ export function greater(a: Scalar, b: Scalar): Condition {
 }
 
 export function isFinite(a: Scalar): Condition {
-  return typeof a === 'number' ? Number.isFinite(a) : new Expression('finite', [a]);
+  return typeof a === 'number' ? Number.isFinite(a) : made(new Expression('finite', [a]));
 }
 
 function connect(operation: 'and' | 'or', conditions: Condition[]): Condition {
+  conditions.forEach(markUsed);
   const neutral = operation === 'and';
   if (conditions.includes(!neutral)) return !neutral;
   const open = conditions.filter((condition) => condition !== neutral);
-  return open.length === 0 ? neutral : open.reduce((a, b) => new Expression(operation, [a, b]));
+  if (open.length === 0) return neutral;
+  return made(open.reduce((a, b) => new Expression(operation, [a, b])) as Expression<boolean>);
 }
 
 export function and(...conditions: Condition[]): Condition {
@@ -201,11 +243,13 @@ export function or(...conditions: Condition[]): Condition {
 }
 
 export function not(condition: Condition): Condition {
-  return typeof condition === 'boolean' ? !condition : new Expression('not', [condition]);
+  markUsed(condition);
+  return typeof condition === 'boolean' ? !condition : made(new Expression('not', [condition]));
 }
 
 /** The symbolic `condition ? a : b`. Both sides are computed; a NaN on the other side is harmless. */
 export function select(condition: Condition, a: Scalar, b: Scalar): Scalar {
+  markUsed(condition);
   if (typeof condition === 'boolean') return condition ? a : b;
   return a === b ? a : new Expression('select', [condition, a, b]);
 }
@@ -215,6 +259,7 @@ export function select(condition: Condition, a: Scalar, b: Scalar): Scalar {
  * in which the choice is already made, so that the test and the formula share their terms.
  */
 export function usually(condition: Condition, a: Scalar, b: Scalar): Scalar {
+  markUsed(condition);
   if (typeof condition === 'boolean' || a === b) return select(condition, a, b);
   return new Expression('usually', [condition, a, b]);
 }

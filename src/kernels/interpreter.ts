@@ -2,6 +2,7 @@
 import { inputs, type Operand, type Vector } from './expression.js';
 import { operations } from './operations.js';
 import { flatten, type Program } from './program.js';
+import { spectrumOf } from './spectrum.js';
 
 /** Maps input values to output values. The array returned is reused by the next call. */
 export type Evaluator = (values: ArrayLike<number>) => Float64Array;
@@ -12,6 +13,9 @@ export function interpret({ instructions, outputs }: Program): Evaluator {
   const actions = instructions.map((instruction): ((values: ArrayLike<number>) => number) => {
     if (instruction.operation === 'constant') return () => instruction.value;
     if (instruction.operation === 'input') return (values) => values[instruction.index];
+    if (instruction.operation === 'spectrum') {
+      return () => spectrumOf(Float64Array.from(instruction.operands, (k) => registers[k]));
+    }
     const operate = operations[instruction.operation];
     const [a, b = a, c = a] = instruction.operands;
     return () => operate(registers[a], registers[b], registers[c]);

@@ -1,18 +1,9 @@
 /** The `math` template: formulas in their usual spelling, over scalars and vectors. */
 import { abs, add, div, max, min, mul, neg, sqrt, sub } from './expression.js';
 import type { Scalar, Vector } from './expression.js';
+import { parseFormula, type Language } from './formula.js';
 
 type Formula = (values: Vector) => Scalar;
-
-const functions = new Map<string, (first: Scalar, ...rest: Scalar[]) => Scalar>(
-  Object.entries({ abs, sqrt, min, max }),
-);
-const infix: Record<string, (a: Scalar, b: Scalar) => Scalar> = {
-  '+': add,
-  '-': sub,
-  '*': mul,
-  '/': div,
-};
 
 /** A whole, non-negative power. */
 export function power(base: Scalar, exponent: number): Scalar {
@@ -21,70 +12,38 @@ export function power(base: Scalar, exponent: number): Scalar {
   return mul(half, half, exponent % 2 === 1 ? base : 1);
 }
 
+const LANGUAGE: Language<Scalar, Vector> = {
+  number: (value) => value,
+  name: (name) => (/^\$\d/.test(name) ? (values) => values[Number(name.slice(1))] : undefined),
+  negate: neg,
+  operators: {
+    '+': add,
+    '-': sub,
+    '*': mul,
+    '/': div,
+    '^'(base, exponent) {
+      if (typeof exponent === 'number' && Number.isInteger(exponent) && exponent >= 0)
+        return power(base, exponent);
+      throw new RangeError('"^" takes a whole number that is not negative. Use pow(x, y).');
+    },
+  },
+  functions: {
+    abs: [1, 1, abs],
+    sqrt: [1, 1, sqrt],
+    min: [2, Infinity, min],
+    max: [2, Infinity, max],
+  },
+};
+
 function parse(pieces: readonly string[]): Formula {
-  const text = pieces.reduce((joined, piece, index) => `${joined}$${index - 1} ${piece}`);
-  const tokens = text.match(/\$\d+|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|[a-z]\w*|\S/gi) ?? [];
-  let position = 0;
-
-  function fail(expected: string): never {
-    const found = (tokens[position] ?? 'the end').replace(/^\$\d+/, 'a value');
-    throw new SyntaxError(`math\`${pieces.join('${…}')}\`: expected ${expected}, found ${found}`);
+  try {
+    return parseFormula(
+      pieces.reduce((joined, piece, index) => `${joined}$${index - 1} ${piece}`),
+      LANGUAGE,
+    );
+  } catch (cause) {
+    throw new SyntaxError(`math\`${pieces.join('${…}')}\`: ${(cause as Error).message}`, { cause });
   }
-  function accept(token: string): boolean {
-    if (tokens[position] !== token) return false;
-    position++;
-    return true;
-  }
-  function expect(token: string): void {
-    if (!accept(token)) fail(`"${token}"`);
-  }
-
-  function atom(): Formula {
-    const token = tokens[position] ?? '';
-    const call = functions.get(token);
-    if (call) {
-      position++;
-      expect('(');
-      const parts = [sum()];
-      while ((call === min || call === max) && accept(',')) parts.push(sum());
-      expect(')');
-      return (values) => call(...(parts.map((part) => part(values)) as [Scalar]));
-    }
-    if (accept('(')) {
-      const inner = sum();
-      expect(')');
-      return inner;
-    }
-    if (!/^[$.]?\d/.test(token)) fail('a value');
-    position++;
-    return token.startsWith('$') ? (values) => values[Number(token.slice(1))] : () => Number(token);
-  }
-  function factor(): Formula {
-    if (accept('-')) {
-      const operand = factor();
-      return (values) => neg(operand(values));
-    }
-    const base = atom();
-    if (!accept('^')) return base;
-    if (!/^\d+$/.test(tokens[position] ?? '')) fail('a whole number after "^"');
-    const exponent = Number(tokens[position++]);
-    return (values) => power(base(values), exponent);
-  }
-  function chain(operators: string[], operand: () => Formula): Formula {
-    let formula = operand();
-    while (operators.includes(tokens[position])) {
-      const [left, combine, right] = [formula, infix[tokens[position++]], operand()];
-      formula = (values) => combine(left(values), right(values));
-    }
-    return formula;
-  }
-  function sum(): Formula {
-    return chain(['+', '-'], () => chain(['*', '/'], factor));
-  }
-
-  const formula = sum();
-  if (position < tokens.length) fail('an operator');
-  return formula;
 }
 
 const parsed = new WeakMap<TemplateStringsArray, Formula>();

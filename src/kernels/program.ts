@@ -6,7 +6,7 @@ import { commutative, type Operation } from './operations.js';
 export type Instruction =
   | { operation: 'constant'; value: number }
   | { operation: 'input'; index: number }
-  | { operation: Operation; operands: number[] };
+  | { operation: Operation | 'spectrum'; operands: number[] };
 
 export interface Program {
   instructions: Instruction[];
@@ -53,7 +53,7 @@ export function flatten(
       return emit({ operation, index }, `input ${index}`);
     }
     const operands = node.operands.map(visit);
-    if (commutative.has(operation)) operands.sort((a, b) => a - b);
+    if (operation !== 'spectrum' && commutative.has(operation)) operands.sort((a, b) => a - b);
     return emit({ operation, operands }, `${operation} ${operands.join()}`);
   }
 

@@ -58,10 +58,10 @@ export function meanFreePath(gas: Gas, rho: Scalar, p: Scalar, precision?: Preci
 
 export const MONATOMIC_PRANDTL = 2 / 3;
 
-/** The pressure tensor towards which ES-BGK relaxes, at the rate Pr ν: p I + (1 − 1/Pr)(P − p I). */
-export function ellipsoidalTarget(P: Tensor, prandtl: number): Tensor {
-  const weight = 1 - 1 / prandtl;
-  return tensor(
-    (i, j) => math`${weight} * ${P[i][j]} + ${i === j ? 1 - weight : 0} * ${meanDiagonal(P)}`,
+/** p I + b (P − p I). ES-BGK relaxes towards b = 1 − 1/Pr, at the rate Pr ν. */
+export function withStress(P: Tensor, b: Scalar): Tensor {
+  const p = meanDiagonal(P);
+  return tensor((i, j) =>
+    i === j ? math`${p} + ${b} * (${P[i][i]} - ${p})` : math`${b} * ${P[i][j]}`,
   );
 }

@@ -1,8 +1,9 @@
 /** What a system of moment equations provides to the rest of the solver. */
 import { add, and, greater, neg } from '../kernels/expression.js';
 import type { Condition, Scalar, Vector } from '../kernels/expression.js';
+import { math, power } from '../kernels/math.js';
 import { isOdd, type Moments, type Variable } from './moments.js';
-import type { Axis } from './tensor.js';
+import { meanDiagonal, type Axis } from './tensor.js';
 
 /** A quantity that is positive in every state that a gas can have. */
 export interface Constraint extends Pick<Variable, 'name' | 'density' | 'speed'> {
@@ -19,6 +20,8 @@ export interface WaveSpeeds {
 /** W is a vector of primitive variables, and U one of conserved variables of the same length. */
 export interface MomentModel {
   readonly variables: readonly Variable[];
+  /** Set if its distribution is always of this form, which some fluxes need. */
+  readonly distribution?: 'maxwellian' | 'gaussian';
   conserved(W: Vector): Vector;
   primitive(U: Vector): Vector;
   /** primitive(conserved(W) + change), and exactly W if the change is zero. */
@@ -49,4 +52,13 @@ export function reflect(model: MomentModel, W: Vector, axis: Axis): Vector {
 export function boosted(model: MomentModel, W: Vector, by: Vector): Vector {
   const moments = model.toMoments(W);
   return model.fromMoments({ ...moments, u: moments.u.map((u, i) => add(u, by[i])) });
+}
+
+/** For each variable, ρ^a (p/ρ)^(b/2) with the powers of its unit. */
+export function thermalScales(model: MomentModel, W: Vector): Vector {
+  const { rho, P } = model.toMoments(W);
+  const thermal = math`sqrt(${meanDiagonal(P)} / ${rho})`;
+  return model.variables.map(
+    ({ density, speed }) => math`${power(rho, density)} * ${power(thermal, speed)}`,
+  );
 }

@@ -1,5 +1,7 @@
 /** How a stage of any kind is declared, and how a case chooses one and sets its options. */
 import { z } from 'zod';
+import { messageOf, placeInUserCode } from '../errors.js';
+import type { MomentModel } from '../physics/model.js';
 import { describeValue, isMapping, MISSING, parse, refuse, spelled, suggest } from './parse.js';
 import type { Parsed } from './parse.js';
 
@@ -13,14 +15,32 @@ export type StageKind =
   | 'flux'
   | 'source'
   | 'time'
-  | 'collisions';
+  | 'collisions'
+  | 'waves';
 
 export type NoOptions = Record<never, z.ZodType>;
 export type OptionsOf<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
 
+/** The solver that a stage is part of. */
+export interface Use {
+  model: MomentModel;
+  cfl: number;
+}
+
+/** By the name of a law, why a stage does not keep it. A law of another kind of stage is "kind/name". */
+export type Exemptions = Readonly<Record<string, string>>;
+
+export interface Claims<Options> {
+  /** The laws of `rarefy verify` that it is known to break. */
+  breaks?: Exemptions | ((use: Use, options: Options) => Exemptions | false);
+  /** Why it cannot work in this solver, if it cannot. */
+  refuses?: (use: Use, options: Options) => string | false;
+}
+
 /** A stage's name, alone or with what `rarefy list` says of it and the schemas of its options. */
 export type Header<Name extends string, Shape extends z.ZodRawShape, More = unknown> =
-  Name | ({ name: Name; summary?: string; options?: Shape } & More);
+  | Name
+  | ({ name: Name; summary?: string; options?: Shape } & Claims<OptionsOf<NoInfer<Shape>>> & More);
 
 export class Definition<
   Kind extends StageKind = StageKind,
@@ -33,16 +53,27 @@ export class Definition<
   readonly options: Shape;
   /** The file that it came from, for a user's stage that a case file names. */
   file?: string;
+  /** The file and line at which a user's stage is defined. */
+  readonly origin?: string;
+  readonly claims: Claims<never>;
 
   constructor(
     readonly kind: Kind,
     header: Header<Name, Shape>,
-    readonly create: (options: never) => Product,
+    private readonly make: (options: never, self: Definition) => Product,
   ) {
-    const full = typeof header === 'string' ? { name: header } : header;
+    const full: Exclude<typeof header, string> =
+      typeof header === 'string' ? { name: header } : header;
+    this.claims = full;
+    this.origin = placeInUserCode(new Error());
     this.name = full.name;
     this.summary = full.summary ?? '';
     this.options = full.options ?? ({} as Shape);
+  }
+
+  /** `options` must have passed the schemas. */
+  create(options: never): Product {
+    return this.make(options, this);
   }
 }
 
@@ -55,6 +86,15 @@ export class Choice<Product = unknown> {
     readonly options: Record<string, unknown>,
   ) {
     this.product = definition.create(options as never);
+  }
+
+  refusal(use: Use): string | undefined {
+    return this.definition.claims.refuses?.(use, this.options as never) || undefined;
+  }
+
+  exemptions(use: Use): Exemptions {
+    const { breaks } = this.definition.claims;
+    return (typeof breaks === 'function' ? breaks(use, this.options as never) : breaks) || {};
   }
 
   toJSON(): unknown {
@@ -108,6 +148,12 @@ export function choiceOf<D extends Definition>(
     const definition = find(use);
     if (typeof definition === 'string') return refuse(definition, long ? ['use'] : []);
     const parsed = parse(z.strictObject(definition.options), options);
-    return parsed.ok ? { ok: true, value: new Choice(definition, parsed.value) as Chosen } : parsed;
+    try {
+      return parsed.ok
+        ? { ok: true, value: new Choice(definition, parsed.value) as Chosen }
+        : parsed;
+    } catch (error) {
+      return refuse(messageOf(error));
+    }
   });
 }

@@ -16,6 +16,17 @@ export const stateName = z.string();
 /** A position in the domain. An option with this very schema is checked against it. */
 export const point = z.array(z.number()).min(1).max(2).readonly();
 
+export const vector = z
+  .array(z.number())
+  .length(3, { error: 'expected three components: [x, y, z].' })
+  .readonly();
+
+export const extent = z
+  .array(z.number())
+  .length(2, { error: 'expected two numbers: [lower, upper].', abort: true })
+  .refine(([from, to]) => from < to, { error: 'the lower end must come first.' })
+  .readonly();
+
 /** The name of the stage whose frames this one takes. */
 export const stageName = z.string();
 

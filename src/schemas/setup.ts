@@ -5,7 +5,7 @@ import { gasConstant, soundSpeed, type Gas } from '../physics/gas.js';
 import { gaussian, type Moments } from '../physics/moments.js';
 import { pressureTensorConstraints } from '../physics/realizability.js';
 import { isotropic, meanDiagonal, unpackTensor, type Tensor } from '../physics/tensor.js';
-import { count, point, positive } from './options.js';
+import { count, extent, point, positive } from './options.js';
 import { isMapping, parse, spelled } from './parse.js';
 
 const shear = z.number().default(0);
@@ -66,12 +66,6 @@ export function momentsOfState(state: StateInput, gas: Gas): Moments {
   const speed = mach * (soundSpeed(density, meanDiagonal(P)) as number);
   return gaussian(density, state.velocity ?? [speed, 0, 0], P);
 }
-
-const extent = z
-  .array(z.number())
-  .length(2, { error: 'expected two numbers: [lower, upper].', abort: true })
-  .refine(([from, to]) => from < to, { error: 'the lower end must come first.' })
-  .readonly();
 
 export const domainSchema = z
   .strictObject({ x: extent, y: extent.optional(), cells: z.array(count).readonly() })

@@ -16,6 +16,7 @@ export interface SolverSummary {
 
   // Of a moment solver.
   firstOrderFallbacks?: number;
+  firstOrderSteps?: number;
   retakenSteps?: number;
   residual?: number | null;
   fluctuation?: number | null;

@@ -14,8 +14,23 @@ import { sources } from './source/index.js';
 import { timeSchemes } from './time/index.js';
 import { collisionModels } from './collisions/index.js';
 import { particleSolver } from './solver/particles/stage.js';
+import { file } from './init/file.js';
+import { formula } from './init/formula.js';
+import { regions } from './init/regions.js';
+import { waveSpeeds } from './waves/index.js';
 
-export const graphStages = [uniform, riemann, momentSolver, particleSolver, line, probe, field];
+export const graphStages = [
+  uniform,
+  riemann,
+  formula,
+  regions,
+  file,
+  momentSolver,
+  particleSolver,
+  line,
+  probe,
+  field,
+];
 export const graphStageChoice = choiceOf('stage', graphStages);
 
 export const builtInStages: readonly Definition[] = [
@@ -24,6 +39,7 @@ export const builtInStages: readonly Definition[] = [
   ...boundaries,
   ...limiters,
   ...fluxes,
+  ...waveSpeeds,
   ...sources,
   ...timeSchemes,
   ...collisionModels,

@@ -123,6 +123,38 @@ describe.each(backendNames)('%s', (name) => {
       ));
   }
 
+  test('every flux, limiter, source and time scheme agrees with the interpreter', () =>
+    withHost(name, async (host) => {
+      const [given] = fc.sample(roughFlows(undefined, { least: 4, most: 5 }), 1);
+      for (const step of [
+        { flux: 'hll', limiter: 'koren', time: 'ssp-rk3', source: 'es-bgk' },
+        { flux: 'hllc', limiter: 'superbee', time: 'ssp-rk2' },
+        {
+          flux: 'force',
+          limiter: 'minmod',
+          source: { use: 'body-force', acceleration: [1, 2, 3] },
+        },
+        { flux: 'kfvs', limiter: 'mc' },
+        { limiter: 'van-leer', waves: name === 'webgpu' ? 'estimate' : 'exact' },
+      ].slice(0, name.match(/scalar|f32/) ? 1 : undefined)) {
+        const description = {
+          ...given,
+          boundaries: boundariesOf(given, ['periodic', 'specular']),
+          model: 'gaussian10',
+          step,
+          cfl: 0.2,
+          until: { steps: 3 },
+        };
+        const [own, reference] = [
+          await flow(description, host),
+          await flow(description, interpreter),
+        ];
+        expect(relativeError(own.cells.flat(), reference.cells.flat())).toBeLessThanOrEqual(
+          tolerance,
+        );
+      }
+    }));
+
   const tube = (left, right, more) => ({
     domain: { x: [0, 1], cells: [40] },
     boundaries: { left: 'outflow', right: 'outflow' },

@@ -13,7 +13,7 @@ async function partitioningIsInvisible(hosts, numRuns) {
     fc.asyncProperty(
       roughFlows(moments({ spread: 2, mach: 1, anisotropy: 30, sigma: 0.3 })),
       edgePairs('periodic', 'specular', 'outflow'),
-      fc.constantFrom(secondOrder, {}),
+      fc.constantFrom(secondOrder, {}, { ...secondOrder, time: 'ssp-rk3' }),
       fc.constantFrom('local', 'global'),
       fc.constantFrom(1, 2, 3),
       async (given, edges, step, timeStep, host) => {

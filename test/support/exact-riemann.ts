@@ -1,30 +1,41 @@
 const GAMMA = 5 / 3;
+const MU = (GAMMA - 1) / (GAMMA + 1);
+const sound = ({ rho, p }) => Math.sqrt((GAMMA * p) / rho);
 
-/** The exact solution of a shock tube at rest, with a rarefaction to the left, at speed x/t. */
-export function exactShockTube(left, right) {
-  const sound = ({ rho, p }) => Math.sqrt((GAMMA * p) / rho);
-  const mu = (GAMMA - 1) / (GAMMA + 1);
-  const behindFan = (p) =>
-    ((2 * sound(left)) / (GAMMA - 1)) * (1 - (p / left.p) ** ((GAMMA - 1) / (2 * GAMMA)));
-  const behindShock = (p) => (p - right.p) * Math.sqrt((1 - mu) / (right.rho * (p + mu * right.p)));
-  let [low, high] = [right.p, left.p];
-  for (let k = 0; k < 100; k++) {
-    const middle = (low + high) / 2;
-    if (behindFan(middle) > behindShock(middle)) low = middle;
-    else high = middle;
+/** How much a shock or a fan slows the gas that it brings from this state to the pressure p. */
+function slowing(state, p) {
+  if (p > state.p) return (p - state.p) * Math.sqrt((1 - MU) / (state.rho * (p + MU * state.p)));
+  return ((2 * sound(state)) / (GAMMA - 1)) * ((p / state.p) ** ((GAMMA - 1) / (2 * GAMMA)) - 1);
+}
+
+/** Left of the contact, at the speed x/t. */
+function leftWave(state, star, speed) {
+  const { p, ux } = star;
+  if (p > state.p) {
+    const rho = (state.rho * (p + MU * state.p)) / (state.p + MU * p);
+    return speed < (rho * ux - state.rho * state.ux) / (rho - state.rho) ? state : { rho, ux, p };
   }
-  const [p, ux] = [low, behindFan(low)];
-  const expanded = { rho: left.rho * (p / left.p) ** (1 / GAMMA), ux, p };
-  const shocked = { rho: (right.rho * (p + mu * right.p)) / (right.p + mu * p), ux, p };
+  const expanded = { rho: state.rho * (p / state.p) ** (1 / GAMMA), ux, p };
+  if (speed < state.ux - sound(state)) return state;
+  if (speed > ux - sound(expanded)) return expanded;
+  const u = MU * state.ux + (1 - MU) * (sound(state) + speed);
+  const ratio = ((u - speed) / sound(state)) ** (2 / (GAMMA - 1));
+  return { rho: state.rho * ratio, ux: u, p: state.p * ratio ** GAMMA };
+}
 
-  return (speed) => {
-    if (speed < -sound(left)) return { ...left, ux: 0 };
-    if (speed < ux - sound(expanded)) {
-      const u = (1 - mu) * (sound(left) + speed);
-      const ratio = ((u - speed) / sound(left)) ** (2 / (GAMMA - 1));
-      return { rho: left.rho * ratio, ux: u, p: left.p * ratio ** GAMMA };
-    }
-    if (speed < ux) return expanded;
-    return speed < (shocked.rho * ux) / (shocked.rho - right.rho) ? shocked : { ...right, ux: 0 };
-  };
+/** The exact solution of a Riemann problem of a monatomic gas, at the speed x/t. */
+export function exactShockTube(givenLeft, givenRight) {
+  const [left, right] = [givenLeft, givenRight].map((state) => ({ ux: 0, ...state }));
+  let [low, high] = [0, 100 * Math.max(left.p, right.p)];
+  for (let k = 0; k < 200; k++) {
+    const p = (low + high) / 2;
+    if (left.ux - slowing(left, p) > right.ux + slowing(right, p)) low = p;
+    else high = p;
+  }
+  const star = { p: low, ux: left.ux - slowing(left, low) };
+  const mirrored = (state) => ({ ...state, ux: -state.ux });
+  return (speed) =>
+    speed < star.ux
+      ? leftWave(left, star, speed)
+      : mirrored(leftWave(mirrored(right), mirrored(star), -speed));
 }

@@ -3,10 +3,14 @@ import { loadCase, run } from '../../src/index.js';
 import { config, readCsv, root, scratch } from './files.js';
 import { relativeL1 } from './plate.js';
 
-const LIMITS = { rho: 0.02, Txx: 0.04, Qx: 0.08 };
+export const LIMITS = { rho: 0.02, Txx: 0.04, Qx: 0.08 };
 
 /** Runs a shipped particle case, and holds its axis to PANTERA's (bgk) or SPARTA's (dsmc). */
-export async function checkParticlePlate(kn, collisions, { set = [], ...options } = {}) {
+export async function checkParticlePlate(
+  kn,
+  collisions,
+  { set = [], compared = Object.keys(LIMITS), ...options } = {},
+) {
   const simulation = await loadCase(config(`plate-particles-kn${kn}`), {
     set: [`stages.fine.step.collisions=${collisions}`, ...set],
   });
@@ -44,7 +48,6 @@ export async function checkParticlePlate(kn, collisions, { set = [], ...options 
   console.log(
     `particles, Kn ${kn}, ${collisions}, ${fine.backend}: ${figures.join(', ')}; ${fine.steps} steps, ${fine.seconds.toFixed(0)} s`,
   );
-  for (const [name, limit] of Object.entries(LIMITS))
-    expect.soft(errors[name], name).toBeLessThan(limit);
-  return out;
+  for (const name of compared) expect.soft(errors[name], name).toBeLessThan(LIMITS[name]);
+  return errors;
 }

@@ -35,32 +35,6 @@ test.each([
   for (const error of errors) expect(error).toBeLessThan(0.012);
 });
 
-test.each([
-  ['first', {}, 0.85, 1.1],
-  ['second', { limiter: 'van-albada' }, 1.85, 2.3],
-])('a smooth wave converges at %s order', async (label, step, least, most) => {
-  const density = (x) => 1 + 0.2 * Math.sin(2 * Math.PI * x);
-  const errors = [];
-  for (const n of [100, 200, 400]) {
-    // Forward Euler is first order in time, so the step shrinks as the square of the cell.
-    const { cells } = await flow({
-      ...periodicLine(n),
-      initial: ([x]) => equilibrium(density(x), [1], 1),
-      model: 'euler5',
-      step,
-      cfl: 5 / n,
-      until: { time: 0.5 },
-    });
-    errors.push(sum(cells.map((m, k) => Math.abs(m[0] - density((k + 0.5) / n - 0.5)))) / n);
-  }
-  const orders = [0, 1].map((k) => Math.log2(errors[k] / errors[k + 1]));
-  console.log(`${label}-order scheme: observed orders ${orders.map((order) => order.toFixed(2))}`);
-  for (const order of orders) {
-    expect(order).toBeGreaterThan(least);
-    expect(order).toBeLessThan(most);
-  }
-});
-
 test('stress, heat flux and R relax at the hard-sphere frequency', async () => {
   const start = [2, 0.3, 0, 0, 3, 0.5, 0, 1, 0, 2, 0.4, 0, -0.2, 29];
   const [path, time] = [0.8, 0.25];
@@ -81,23 +55,6 @@ test('stress, heat flux and R relax at the hard-sphere frequency', async () => {
       4,
     );
   });
-});
-
-test('two 10-moment streams collide as the exact solution says', async () => {
-  // Star values from the exact profiles published with Tenkai.jl.
-  const { cells } = await flow({
-    domain: { x: [-0.5, 0.5], cells: [1000] },
-    boundaries: { left: 'outflow', right: 'outflow' },
-    initial: ([x]) => equilibrium(1, [-Math.sign(x), -Math.sign(x)], 1),
-    model: 'gaussian10',
-    step: { limiter: 'van-albada' },
-    cfl: 0.2,
-    until: { time: 0.125 },
-  });
-  const [rho, , , , Pxx, Pxy] = cells[590];
-  expect(rho).toBeCloseTo(1.5, 2);
-  expect(Pxx / 4).toBeCloseTo(1, 2);
-  expect(Pxy / 2.44949).toBeCloseTo(1, 2);
 });
 
 test('the Mach 10 shock is smooth, and carries constant fluxes of mass, momentum and energy', async () => {

@@ -13,6 +13,7 @@ import { findCompiler, libraryOf } from './compiler.js';
 import { emitC, type EmittedC } from './emit-c.js';
 import { emitProceduresC } from './emit-procedure.js';
 import { prelude } from './prelude.js';
+import { MOST_OPERANDS, spectrumOf } from '../spectrum.js';
 
 const VECTOR_FLAGS = ['-O2', '-ffp-contract=off'];
 const SCALAR_FLAGS = [
@@ -31,10 +32,25 @@ export interface Library {
   func(signature: string): (...args: unknown[]) => number;
 }
 
-/** Compiles, if need be, and loads. koffi is loaded only now, since no other backend needs it. */
+/** It is loaded only when used, since no other backend needs it. */
+export const loadKoffi = (): typeof Koffi =>
+  createRequire(import.meta.url)('koffi') as typeof Koffi;
+
+let hostCall: [callback: unknown, operands: Float64Array] | undefined;
+
+/** Lets a library's kernels ask this thread for eigenvalues. */
+function connectHost(library: Library): void {
+  if (!hostCall) {
+    const [koffi, operands] = [loadKoffi(), new Float64Array(MOST_OPERANDS)];
+    const spectrum = (count: number): number => spectrumOf(operands.subarray(0, count));
+    hostCall = [koffi.register(spectrum, koffi.pointer(koffi.proto('double', ['int']))), operands];
+  }
+  library.func('void connect_host(void *, void *)')(...hostCall);
+}
+
+/** Compiles, if need be, and loads. */
 export function loadC(source: string, flags: readonly string[]): Library {
-  const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
-  return koffi.load(libraryOf(source, flags));
+  return loadKoffi().load(libraryOf(source, flags));
 }
 
 /** The width of the vectors that the compiler makes here. Throws if it cannot build and load. */
@@ -80,6 +96,12 @@ function backendOf(name: string, precision: Precision, vector: boolean): Backend
     buildProcedures,
     build(plan) {
       const { library, constants, scratch } = load(plan);
+      if (
+        plan.kernels.some(({ program }) =>
+          program.instructions.some(({ operation }) => operation === 'spectrum'),
+        )
+      )
+        connectHost(library);
       const run = library.func('void run(const void *, void *, const void *, void *)');
       const lanes = library.func('int lanes()')();
       const bytesToAlignment = library.func('int bytes_to_alignment(const void *)');

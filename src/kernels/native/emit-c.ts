@@ -70,6 +70,7 @@ function emitProgram(
       return `v_keep(${read(operands[0])}, ${read(operands[1])})`;
     }
     const names = operands.map(read);
+    if (operation === 'spectrum') return `v_spectrum(${names.length}, (V[]){${names.join(', ')}})`;
     if (newton?.has(position)) {
       return `${isConstant(instructions[operands[0]], 1) ? '' : `${names[0]} * `}v_reciprocal(${names[1]})`;
     }
@@ -93,8 +94,7 @@ function emitProgram(
 
   loadsBeforeStores(kernel, program).forEach(read);
   const order = schedule(program, fused, flavour === 'avx512' ? 32 : 16);
-  const unscheduled = new Set(program.outputs.filter((position) => !order.includes(position)));
-  for (const position of [...order, ...unscheduled]) {
+  for (const position of new Set([...order, ...program.outputs])) {
     const value = read(position);
     kernel.effects.forEach((effect, k) => {
       if (effect.action !== 'store' || program.outputs[k] !== position) return;
@@ -174,6 +174,21 @@ function describeKernel(kernel: Kernel, index: number, pitch: number): string {
   return `{kernel${index}, ${kernel.ports.length}, (const int[]){${shared}}, ${listed(kernel.loads)}, ${listed(kernel.effects)}}`;
 }
 
+/** Each thread that loads the library gives it a function of its own, and a place for the operands. */
+const HOST_CALL = `
+static __thread double (*host_spectrum)(int), *host_operands;
+void connect_host(double (*spectrum)(int), double *operands) { host_spectrum = spectrum; host_operands = operands; }
+static V v_spectrum(int count, const V *operands) {
+  V result;
+  for (int l = 0; l < LANES; l++) {
+    for (int k = 0; k < count; k++) host_operands[k] = lane(operands[k], l);
+    real value = host_spectrum(count);
+    __builtin_memcpy((real *)&result + l, &value, sizeof value);
+  }
+  return result;
+}
+`;
+
 /** A launch record is the kernel, 1 for a list, the count, and then the addresses. */
 const DRIVER = `
 __attribute__((noinline))
@@ -234,6 +249,7 @@ export function emitC(
   const abreast = Math.floor(pitch / BATCH);
   const source = [
     prelude(precision, flavour !== 'scalar'),
+    HOST_CALL,
     `#define BATCH ${BATCH}`,
     `#define MAX_PORTS ${ports}`,
     `#define SCRATCH_OF(port) ((port) / ${abreast} * ${block}L + (port) % ${abreast} * BATCH)`,

@@ -1,5 +1,5 @@
 /** Branches and loops of a procedure. Each body is called once, to be recorded. */
-import { not, type Condition } from '../expression.js';
+import { markUsed, not, type Condition } from '../expression.js';
 import { recorder } from './recorder.js';
 import { Int, intVariable, type Whole } from './values.js';
 
@@ -12,6 +12,7 @@ function branch(
   otherwise: () => void,
 ): void {
   if (typeof condition === 'boolean') return condition ? then() : otherwise();
+  markUsed(condition);
   const code = recorder();
   const test = code.evaluate(condition);
   code.add({

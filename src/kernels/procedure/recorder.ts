@@ -58,6 +58,7 @@ class Recorder {
     const known = this.scopes.findLast((scope) => scope.has(node))?.get(node);
     if (known !== undefined) return known;
     const operation = node.operation === 'usually' ? 'select' : node.operation;
+    if (operation === 'spectrum') throw new Error('particles cannot use eigenvalues');
     if (operation === 'input') {
       throw new Error('a symbolic value was used outside the branch or loop that made it');
     }

@@ -1,5 +1,5 @@
 /** The values of a procedure besides formulas: whole numbers, variables and words of memory. */
-import { add, type Condition, type Scalar, type Vector } from '../expression.js';
+import { add, markUsed, type Condition, type Scalar, type Vector } from '../expression.js';
 import type { Address, IntOperation, ValueType } from './code.js';
 import { recorder } from './recorder.js';
 
@@ -85,6 +85,7 @@ export function toInt(x: Scalar): Int {
 }
 
 export function selectInt(condition: Condition, a: Whole, b: Whole): Int {
+  markUsed(condition);
   const operands = [recorder().evaluate(condition), registerOf(a), registerOf(b)];
   return new Int(recorder().compute('int', 'select', ...operands));
 }

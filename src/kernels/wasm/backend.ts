@@ -1,19 +1,35 @@
-/** The WebAssembly backend: f64, two lanes, no toolchain. Memory is constants, reals, launches. */
+/** The WebAssembly backend: f64, two lanes, no toolchain.
+ * Memory is the operands of a call to the host, then constants, reals and launches.
+ */
 import { bindRoutines, type Backend, type Launch, type MachinePlan } from '../machine.js';
 import { ConstantPool } from '../program.js';
 import { emitKernel, functionName, LANES } from './emit-kernel.js';
 import { encodeModule } from './encoding.js';
 import { emitProcedure } from './emit-procedure.js';
 import { bufferStarts, type ProcedureMachine, type ProcedurePlan } from '../procedure/code.js';
+import { MOST_OPERANDS, spectrumOf } from '../spectrum.js';
 
 const PAGE_BYTES = 65536;
 
 /** Half of what WebAssembly addresses, which leaves room for the launches. */
 const MAX_BYTES = 2 ** 31;
 
+const CONSTANTS_START = 8 * LANES * MOST_OPERANDS;
+
+function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memory): WebAssembly.Exports {
+  /** The operands are vectors at the start of the memory, and the result replaces the first. */
+  function spectrum(count: number): void {
+    const vectors = new Float64Array(memory.buffer, 0, count * LANES);
+    for (let lane = 0; lane < LANES; lane++)
+      vectors[lane] = spectrumOf(vectors.filter((_, k) => k % LANES === lane));
+  }
+  return new WebAssembly.Instance(module, { host: { memory, spectrum } }).exports;
+}
+
 function compile(plan: MachinePlan): { module: WebAssembly.Module; constants: number[] } {
   const pool = new ConstantPool();
-  const constantAddress = (value: number): number => 8 * LANES * pool.indexOf(value);
+  const constantAddress = (value: number): number =>
+    CONSTANTS_START + 8 * LANES * pool.indexOf(value);
   const functions = plan.kernels.flatMap((kernel, index) =>
     (['row', 'list'] as const).map((mode) => ({
       name: functionName(kernel, index, mode),
@@ -33,7 +49,7 @@ export function buildProcedures(plan: ProcedurePlan): ProcedureMachine {
     initial: Math.ceil((4 * Math.max(...starts)) / PAGE_BYTES),
   });
   const module = new WebAssembly.Module(encodeModule(functions));
-  const { exports } = new WebAssembly.Instance(module, { host: { memory } });
+  const exports = instantiate(module, memory);
   return {
     buffers: plan.buffers.map(
       ({ words }, k) => new Uint32Array(memory.buffer, 4 * starts[k], words),
@@ -54,7 +70,7 @@ export const wasmBackend: Backend = {
   buildProcedures,
   build(plan) {
     const { module, constants } = compile(plan);
-    const realsStart = 64 * Math.ceil((8 * LANES * constants.length) / 64);
+    const realsStart = 64 * Math.ceil((CONSTANTS_START + 8 * LANES * constants.length) / 64);
     const recordsStart = realsStart + 8 * plan.size;
 
     const recordOf = ({ kernel, count, mode, addresses }: Launch): number[] => {
@@ -67,8 +83,10 @@ export const wasmBackend: Backend = {
 
     const bytes = recordsStart + 4 * words;
     const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
-    const { exports } = new WebAssembly.Instance(module, { host: { memory } });
-    new Float64Array(memory.buffer).set(constants.flatMap((value) => [value, value]));
+    const exports = instantiate(module, memory);
+    new Float64Array(memory.buffer, CONSTANTS_START).set(
+      constants.flatMap((value) => [value, value]),
+    );
 
     let next = recordsStart;
     const routines = bindRoutines(plan, (launch) => {

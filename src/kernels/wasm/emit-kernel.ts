@@ -9,7 +9,7 @@ import { loadsBeforeStores, offsetOf, type Access, type Kernel } from '../kernel
 import type { Launch } from '../machine.js';
 import type { Operation } from '../operations.js';
 import { isConstant, type Instruction, type Program } from '../program.js';
-import { control, f64, f64x2, i32, I32, i64x2, local, v128, V128 } from './encoding.js';
+import { callHost, control, f64, f64x2, i32, I32, i64x2, local, v128, V128 } from './encoding.js';
 import type { Code, WasmFunction } from './encoding.js';
 
 export const LANES = 2;
@@ -89,6 +89,10 @@ export function emitKernel(
       if (instruction.operation === 'input') return load(loads[instruction.index]);
       const { operation, operands: positions } = instruction;
       const operands = positions.map(read);
+      if (operation === 'spectrum') {
+        operands.forEach((operand, k) => emit(i32.const(0), operand, v128.store(8 * LANES * k)));
+        return [i32.const(operands.length), callHost, i32.const(0), v128.load(0)];
+      }
       const two = operation === 'mul' ? positions.findIndex((position) => is(2, position)) : -1;
       if (two >= 0) return [operands[1 - two], operands[1 - two], f64x2.add];
       if (operation === 'finite') return [...operands, f64x2.abs, constant(Infinity), f64x2.lt];

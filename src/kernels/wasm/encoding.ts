@@ -85,6 +85,9 @@ export const i64x2 = { shiftLeft: simd(0xcb), shiftRight: simd(0xcd) };
 
 export const f64 = { fromI32: [0xb7] };
 
+/** Calls `host.spectrum`, which takes an i32 and gives nothing. */
+export const callHost: Code = [0x10, 0];
+
 export const v128 = {
   load: (offset: number): Code => [...simd(0x00), ...access(offset)],
   loadBothLanes: (offset: number): Code => [...simd(0x0a), ...access(offset)],
@@ -132,21 +135,27 @@ const list = (items: Code[]): Code => unsigned(items.length).concat(...items);
 const text = (value: string): Code => sized([...new TextEncoder().encode(value)]);
 const section = (id: number, content: Code): Code => [id].concat(sized(content));
 
-/** A module that imports `host.memory` and exports each function under its name. */
+/** A module that imports `host.memory` and `host.spectrum`, and exports each function under its name. */
 export function encodeModule(functions: WasmFunction[]): Uint8Array<ArrayBuffer> {
   const each = (encode: (entry: WasmFunction, index: number) => Code): Code =>
     list(functions.map(encode));
   const signatures = each(() => [0]);
-  const exported = each(({ name }, index) => [...text(name), 0, ...unsigned(index)]);
+  const exported = each(({ name }, index) => [...text(name), 0, ...unsigned(index + 1)]);
   const bodies = each(({ locals, body }) =>
     sized(list(locals.map((type) => [1, type])).concat(body, control.end)),
   );
   // Profilers show these names.
-  const names = each(({ name }, index) => [...unsigned(index), ...text(name)]);
+  const names = each(({ name }, index) => [...unsigned(index + 1), ...text(name)]);
   return Uint8Array.from(
     [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
       section(1, list([[0x60, 1, I32, 0]])),
-      section(2, list([[...text('host'), ...text('memory'), 2, 0, 0]])),
+      section(
+        2,
+        list([
+          [...text('host'), ...text('memory'), 2, 0, 0],
+          [...text('host'), ...text('spectrum'), 0, 0],
+        ]),
+      ),
       section(3, signatures),
       section(7, exported),
       section(10, bodies),

@@ -4,6 +4,7 @@
  * One dispatch runs a group of launches: y picks the launch, and x the item. `table` holds, for
  * each launch, its count, 1 for a list, and where in the table its addresses begin.
  */
+import { RunError } from '../../errors.js';
 import { offsetOf, type Access, type Kernel } from '../kernel.js';
 import type { Instruction } from '../program.js';
 import { FORMULAS, literal } from './formulas.js';
@@ -58,6 +59,9 @@ export function emitWgsl(kernel: Kernel, pitch: number): string {
     if (instruction.operation === 'input') {
       const access = loads[instruction.index];
       return isItem(access) ? `memory[${at(access)}]` : `read_shared(${at(access)})`;
+    }
+    if (instruction.operation === 'spectrum') {
+      throw new RunError('exact wave speeds need the CPU. Use --backend native or wasm.');
     }
     const [a, b, c] = instruction.operands.map((position) => `v${position}`);
     return FORMULAS[instruction.operation](a, b, c);

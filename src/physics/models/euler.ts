@@ -29,6 +29,7 @@ function mixedFlux(W: Vector, axis: Axis, a: Scalar, b: Scalar): Vector {
 
 export const eulerModel: MomentModel = {
   variables: [...MOMENT_VARIABLES.slice(0, 4), { name: 'p', indices: '', density: 1, speed: 2 }],
+  distribution: 'maxwellian',
   conserved,
   primitive,
   addConserved(W, change) {

@@ -11,6 +11,7 @@ const tenMoments = hierarchy(10);
 
 export const gaussianModel: MomentModel = {
   ...tenMoments,
+  distribution: 'gaussian',
   ...tenMoments.fluxes(() => ({ P: isotropic(0), Q: ZERO_VECTOR, R: 0 })),
   /** The waves are u (four times), u ± √(P_nn/ρ) (twice each) and u ± √(3 P_nn/ρ). */
   waveSpeeds(W, axis) {

@@ -4,6 +4,7 @@ import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, vi
 import type { Document } from 'yaml';
 import { InputError, messageOf, type Problem } from '../../errors.js';
 import { readTextFile } from '../../io/text-file.js';
+import { relativeTo } from '../../schemas/file-path.js';
 import { isMapping } from '../../schemas/parse.js';
 import { checkCase, refusal, type Case, type Locator } from './case.js';
 import { applyOverride, parseOverride, startsWith } from './overrides.js';
@@ -56,10 +57,10 @@ function contentOf(document: Document, place: (offset: number) => string): unkno
 
 /** Throws an `InputError` that lists what is wrong, with file, line and key. */
 export async function loadCase(file: string, { set = [] }: LoadOptions = {}): Promise<Case> {
-  const overrides = set.map(parseOverride);
+  const overrides = set.map((text) => parseOverride(text));
   const lineCounter = new LineCounter();
   const options = { lineCounter, merge: true, prettyErrors: false, logLevel: 'error' } as const;
-  const document = parseDocument(await readTextFile(file), options);
+  const document = parseDocument(readTextFile(file), options);
   const place = (offset: number): string => {
     const { line, col } = lineCounter.linePos(offset);
     return `${file}:${line}:${col}`;
@@ -80,5 +81,5 @@ export async function loadCase(file: string, { set = [] }: LoadOptions = {}): Pr
   const written = overrides.reduce(applyOverride, contentOf(document, place));
   const { content, problems } = await loadOwnStages(written, dirname(file));
   if (problems.length > 0) throw refusal(problems, locate);
-  return checkCase(content, locate);
+  return relativeTo(dirname(file), () => checkCase(content, locate));
 }

@@ -10,20 +10,22 @@ export interface Override {
   value: unknown;
 }
 
-export function parseOverride(text: string): Override {
+export function parseOverride(text: string, flag = '--set'): Override {
   const [, key, written] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
   const path = key
     ?.trim()
     .replace(/\[(\d+)\]/g, '.$1')
     .split('.');
   if (!path || path.includes('') || path.includes('__proto__') || written.trim() === '') {
-    throw new InputError(`--set ${text}: expected path.to.key=value, such as stages.fine.cfl=0.3.`);
+    throw new InputError(
+      `${flag} ${text}: expected path.to.key=value, such as stages.fine.cfl=0.3.`,
+    );
   }
   try {
     return { text, path, value: parseYaml(written, { logLevel: 'error' }) as unknown };
   } catch (error) {
     throw new InputError(
-      `--set ${text}: the value is not valid YAML. ${messageOf(error).split('\n')[0]}`,
+      `${flag} ${text}: the value is not valid YAML. ${messageOf(error).split('\n')[0]}`,
     );
   }
 }

@@ -1,29 +1,88 @@
-/** Loads the stages that a case file names by a path, such as `./my-flux.ts`. */
+/** Loads the stages that a case names by a path, such as `./my-flux.ts`, or by an npm package. */
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { messageOf, type Path, type Problem } from '../../errors.js';
+import { createRequire } from 'node:module';
+import { basename, isAbsolute, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { messageOf, placeInUserCode, type Path, type Problem } from '../../errors.js';
+import { readTextFile } from '../../io/text-file.js';
 import { Definition } from '../../schemas/definition.js';
-import { isMapping } from '../../schemas/parse.js';
+import { isMapping, suggest } from '../../schemas/parse.js';
+import { builtInStages } from '../../stages/index.js';
 
-const STAGE_FILE = /^(\.{0,2}\/|[a-z]:\\).*\.m?[jt]s$/i;
+/** Either may end in `#name`, to pick one of several exported stages. */
+const FILE = /^([^#]*\.[mc]?[jt]s)(?:#(.+))?$/i;
+const PACKAGE = /^(((?:@[\w.-]+\/)?\w[\w.-]*)(?:\/[\w./-]+)?)(?:#(.+))?$/;
 
-async function loadStage(file: string): Promise<Definition> {
-  if (!existsSync(file)) throw new Error('there is no such file.');
+/** Only where a stage is expected does a word mean a package. */
+const STAGE_KEYS = ['use', 'model', 'limiter', 'flux', 'waves', 'source', 'time', 'collisions'];
+
+export const isStageFile = (text: string): boolean => FILE.test(text);
+
+/** Every stage that a module exports, by its exported name. This runs its code. */
+async function exportsOf(specifier: string, folder: string): Promise<Map<string, Definition>> {
   const { createJiti } = await import('jiti');
-  // The file's `rarefy` is this very copy, whether or not one is installed beside it.
+  // The module's `rarefy` is this very copy, whether or not one is installed beside it. So packages
+  // too must pass through jiti, and not go straight to Node.
   const virtualModules = { rarefy: await import('../../index.js') };
-  const jiti = createJiti(import.meta.url, { virtualModules, fsCache: false, moduleCache: false });
-  const exported = Object.values(await jiti.import<Record<string, unknown>>(file));
-  const stages = [...new Set(exported)].filter((value) => value instanceof Definition);
-  if (stages.length !== 1) {
-    throw new Error(
-      `it must export one stage, made by defineFlux or its kin, and exports ${stages.length}.`,
-    );
-  }
-  return Object.assign(stages[0] as Definition, { file });
+  const jiti = createJiti(join(folder, 'case'), {
+    virtualModules,
+    fsCache: false,
+    moduleCache: false,
+  });
+  const filename = fileURLToPath(jiti.esmResolve(specifier));
+  const options = { filename, async: true, forceTranspile: true };
+  const exported = (await jiti.evalModule(readTextFile(filename), options)) as Record<
+    string,
+    unknown
+  >;
+  const stages = Object.entries(exported instanceof Definition ? { default: exported } : exported);
+  return new Map(
+    stages.filter((entry): entry is [string, Definition] => entry[1] instanceof Definition),
+  );
 }
 
-/** Replaces each path of a stage file by the stage that it exports. This runs the file's code. */
+/** The stages that a file or package offers: all that it exports, or the one after its `#`. */
+export async function loadStages(text: string, folder: string): Promise<Definition[]> {
+  const [written, wanted] = text.split(/#(.*)/);
+  const specifier =
+    isStageFile(text) && !isPackage(text, folder) ? resolve(folder, written) : written;
+  if (isAbsolute(specifier) && !existsSync(specifier)) throw new Error('there is no such file.');
+  const exported = await exportsOf(specifier, resolve(folder)).catch((cause: unknown) => {
+    const place = placeInUserCode(cause);
+    throw new Error(
+      `${place?.includes(basename(written)) ? `${place}: ` : ''}${messageOf(cause).replace(/\s*\n\s*/g, ' ')}`,
+      { cause },
+    );
+  });
+  const stages = [...exported].filter(
+    ([key, { name }]) => !wanted || wanted === key || wanted === name,
+  );
+  if (exported.size === 0) throw new Error('it exports no stage made by defineFlux or its kin.');
+  if (stages.length === 0)
+    throw new Error(`it exports no stage "${wanted}". ${suggest(wanted, [...exported.keys()])}`);
+  const distinct = new Map(stages.map(([key, stage]) => [stage, key]));
+  const suffix = (key: string): string => (new Set(exported.values()).size > 1 ? `#${key}` : '');
+  return [...distinct].map(([stage, key]) =>
+    Object.assign(stage, { file: specifier + suffix(key) }),
+  );
+}
+
+export function isPackage(text: string, folder: string): boolean {
+  const name = PACKAGE.exec(text)?.[2];
+  if (!name || builtInStages.some((stage) => stage.name === text)) return false;
+  const searched = createRequire(resolve(folder, 'case')).resolve.paths(name) ?? [];
+  return searched.some((modules) => existsSync(join(modules, name, 'package.json')));
+}
+
+function expectsStage(path: Path): boolean {
+  const key = path.findLast((part) => typeof part === 'string') as string;
+  return (
+    (path[0] === 'boundaries' || path[0] === 'stages') &&
+    (path.length === 2 || STAGE_KEYS.includes(key))
+  );
+}
+
+/** Replaces each name of a stage file or package by its stage. */
 export async function loadOwnStages(
   content: unknown,
   folder: string,
@@ -37,10 +96,21 @@ export async function loadOwnStages(
         entries.push([key, await visit(node[key], [...path, key])]);
       return Object.fromEntries(entries);
     }
-    if (typeof node !== 'string' || !STAGE_FILE.test(node)) return node;
-    return loadStage(resolve(folder, node)).catch((error: unknown) => {
-      problems.push({ path, message: `cannot load ${node}: ${messageOf(error)}` });
-    });
+    if (
+      typeof node !== 'string' ||
+      !expectsStage(path) ||
+      !(isStageFile(node) || isPackage(node, folder))
+    )
+      return node;
+    try {
+      const [stage, ...others] = await loadStages(node, folder);
+      if (others.length === 0) return stage;
+      throw new Error(
+        `it exports ${others.length + 1} stages. Pick one, as in ${node}#${stage.name}.`,
+      );
+    } catch (error) {
+      return problems.push({ path, message: `cannot load ${node}: ${messageOf(error)}` });
+    }
   }
   return { content: await visit(content, []), problems };
 }

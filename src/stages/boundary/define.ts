@@ -8,7 +8,8 @@ import {
   type NoOptions,
   type OptionsOf,
 } from '../../schemas/definition.js';
-import type { StepContext } from '../step-context.js';
+import { blaming, expectVector } from '../blame.js';
+import { expectState, type StepContext } from '../step-context.js';
 
 export interface BoundaryInput extends StepContext {
   /** Primitive variables in the gas: of the nearest cell, or reconstructed on the face. */
@@ -28,7 +29,7 @@ export interface Impact extends Pick<StepContext, 'gas' | 'units'> {
 
 export interface ParticleBoundary {
   /** The velocity with which a particle leaves the wall. Without it, particles leave the domain. */
-  reflect?(impact: Impact): Vector;
+  reflect?: (impact: Impact) => Vector;
   /** The name of the state whose particles come in. */
   emits?: string;
 }
@@ -47,8 +48,18 @@ export function defineBoundary<const Name extends string, Shape extends z.ZodRaw
   ghost: (input: BoundaryInput, options: OptionsOf<Shape>) => Vector,
   more?: (options: OptionsOf<Shape>) => Omit<Boundary, 'ghost'>,
 ): Definition<'boundary', Boundary, Name, Shape> {
-  return new Definition('boundary', header, (options) => ({
-    ...more?.(options),
-    ghost: (input) => ghost(input, options),
-  }));
+  return new Definition('boundary', header, (options, self) => {
+    const { particles, ...rest } = more?.(options) ?? {};
+    const reflect = particles?.reflect;
+    return {
+      ...rest,
+      ghost: (input) => blaming(self, () => expectState(ghost(input, options), input)),
+      particles: reflect
+        ? {
+            ...particles,
+            reflect: (impact) => blaming(self, () => expectVector(reflect(impact), 3)),
+          }
+        : particles,
+    };
+  });
 }

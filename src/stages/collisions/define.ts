@@ -15,6 +15,7 @@ import {
 } from '../../physics/tensor.js';
 import { Definition } from '../../schemas/definition.js';
 import type { Header, NoOptions, OptionsOf } from '../../schemas/definition.js';
+import { blaming } from '../blame.js';
 import type { StepContext } from '../step-context.js';
 
 /** The particles of one cell or sub-cell, numbered from 0. */
@@ -50,9 +51,9 @@ export function defineCollisions<
   objection?: (gas: Gas, options: OptionsOf<Shape>) => string | undefined,
 ): Definition<'collisions', Collisions, Name, Shape> {
   const { fewest = 20 } = typeof header === 'string' ? {} : header;
-  return new Definition('collisions', header, (options) => ({
+  return new Definition('collisions', header, (options, self) => ({
     fewest,
-    collide: (input) => collide(input, options),
+    collide: (input) => blaming(self, () => collide(input, options)),
     objection: (gas) => objection?.(gas, options),
   }));
 }

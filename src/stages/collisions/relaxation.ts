@@ -8,7 +8,7 @@ import { not, type Scalar, type Vector } from '../../kernels/expression.js';
 import { math } from '../../kernels/math.js';
 import { leaveIf, loop, repeat, when } from '../../kernels/procedure/control.js';
 import { computeNow, floor, intVariable, toInt } from '../../kernels/procedure/values.js';
-import { collisionFrequency, ellipsoidalTarget, MONATOMIC_PRANDTL } from '../../physics/gas.js';
+import { collisionFrequency, MONATOMIC_PRANDTL, withStress } from '../../physics/gas.js';
 import { cholesky, isotropic, meanDiagonal, transform } from '../../physics/tensor.js';
 import { defineCollisions, meanState, type CollisionInput } from './define.js';
 
@@ -30,7 +30,7 @@ function relax(cell: CollisionInput, prandtl: number, conserve: boolean): void {
   const frequency = collisionFrequency(gas, rho, math`${rho} * ${mean}`, 'f32');
   const meanGap = math`1 / max(${prandtl} * ${frequency} * ${dt}, ${TINY})`;
   const spread =
-    prandtl === 1 ? isotropic(math`sqrt(${mean})`) : cholesky(ellipsoidalTarget(theta, prandtl));
+    prandtl === 1 ? isotropic(math`sqrt(${mean})`) : cholesky(withStress(theta, 1 - 1 / prandtl));
   computeNow(meanGap, ...u, ...spread.flat());
 
   // The number of particles that pass the test before one fails it is geometric, so one draw

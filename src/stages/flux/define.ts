@@ -1,7 +1,8 @@
 import type { Scalar, Vector } from '../../kernels/expression.js';
 import type { MomentModel } from '../../physics/model.js';
 import type { Axis } from '../../physics/tensor.js';
-import { formulaDefiner, type StepContext } from '../step-context.js';
+import type { Use } from '../../schemas/definition.js';
+import { expectState, formulaDefiner, type StepContext } from '../step-context.js';
 
 /** The gas on one side of a face. Whatever a flux does not use is never computed. */
 export interface FaceState {
@@ -27,6 +28,10 @@ export interface FluxInput extends StepContext {
 
 export type Flux = (input: FluxInput) => Vector;
 
+export const needsGaussian = ({ model }: Use): string | false =>
+  !model.distribution &&
+  'it needs a model whose distribution is Gaussian: euler5 or gaussian10. Try hll.';
+
 export function faceState(model: MomentModel, W: Vector, axis: Axis): FaceState {
   const { min, max, fastest } = model.waveSpeeds(W, axis);
   const [U, F] = [model.conserved(W), model.flux(W, axis)];
@@ -34,4 +39,4 @@ export function faceState(model: MomentModel, W: Vector, axis: Axis): FaceState 
 }
 
 /** A numerical flux: the rate at which each conserved variable crosses a face. */
-export const defineFlux = formulaDefiner<'flux', FluxInput, Vector>('flux');
+export const defineFlux = formulaDefiner<'flux', FluxInput, Vector>('flux', expectState);

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { Problem } from '../../errors.js';
+import { RunError, type Problem } from '../../errors.js';
 import { Field } from '../../grid/field.js';
 import { cellCentre, cellCount, type Point } from '../../grid/grid.js';
 import { packMoments, type Moments } from '../../physics/moments.js';
@@ -7,6 +7,8 @@ import { Definition } from '../../schemas/definition.js';
 import type { Header, NoOptions, OptionsOf } from '../../schemas/definition.js';
 import { handleTo } from '../frame.js';
 import type { GraphStage, Setup } from '../graph-stage.js';
+import { gaussianModel } from '../../physics/models/gaussian.js';
+import { diagnose } from '../diagnosis.js';
 
 export interface InitInput extends Pick<Setup, 'gas' | 'states'> {
   /** A cell's centre. */
@@ -21,12 +23,14 @@ export function defineInit<const Name extends string, Shape extends z.ZodRawShap
 ): Definition<'init', GraphStage, Name, Shape> {
   return new Definition('init', header, (options) => ({
     check: (setup) => check?.(setup, options) ?? [],
-    connect: (_, { setup: { gas, states, grid }, stream }) =>
+    connect: (_, { setup: { gas, states, grid }, stream, name }) =>
       stream(function* () {
         const field = Field.from(gas, cellCount(grid), (cell) => {
           const position = cellCentre(grid, cell);
           return packMoments(momentsAt({ gas, states, position }, options)) as number[];
         });
+        const fault = diagnose(gaussianModel, grid, (cell) => field.moments(cell));
+        if (fault) throw new RunError(`${name}, ${fault}`);
         yield { step: 0, time: 0, final: true, grid, fields: handleTo(field) };
       }),
   }));

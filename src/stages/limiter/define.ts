@@ -1,4 +1,4 @@
-import { add, div, sub, usually } from '../../kernels/expression.js';
+import { add, isScalar, mul, sub, usually } from '../../kernels/expression.js';
 import type { Condition, Scalar, Vector } from '../../kernels/expression.js';
 import { math } from '../../kernels/math.js';
 import { isRealizable, type MomentModel } from '../../physics/model.js';
@@ -15,16 +15,20 @@ export interface LimiterInput {
 export type Limiter = (input: LimiterInput) => Scalar;
 
 /** A limiter: the change of one primitive variable across a cell. */
-export const defineLimiter = formulaDefiner<'limiter', LimiterInput, Scalar>('limiter');
+export const defineLimiter = formulaDefiner<'limiter', LimiterInput, Scalar>('limiter', (slope) => {
+  if (isScalar(slope)) return slope;
+  throw new Error('it must give one value.');
+});
 
-/** The states on a cell's lower and upper face, from it and its two neighbours. */
+/** The states on a cell's lower and upper face, from it and its two neighbours, `reach` cells from its centre. */
 export function reconstruct(
   limiter: Limiter,
   [behind, centre, ahead]: readonly Vector[],
+  reach: Scalar = 1 / 2,
 ): [lower: Vector, upper: Vector] {
   const [below, above] = [math`${centre} - ${behind}`, math`${ahead} - ${centre}`];
   const face = (towards: typeof sub, near: Vector, far: Vector): Vector =>
-    centre.map((value, k) => towards(value, div(limiter({ near: near[k], far: far[k] }), 2)));
+    centre.map((value, k) => towards(value, mul(limiter({ near: near[k], far: far[k] }), reach)));
   return [face(sub, below, above), face(add, above, below)];
 }
 

@@ -19,6 +19,11 @@ export const moment14 = defineModel(
   {
     name: 'moment14',
     summary: 'Adds the heat flux and the fourth moment, with the interpolative closure.',
+    breaks: {
+      'model/hyperbolicity': 'the interpolative closure has complex eigenvalues in places',
+      'waves/bound': 'its wave speeds are a fit',
+      'flux/realizability': 'its closure belongs to no distribution; R is repaired, and counted',
+    },
     options: { sigmaLimit: positive.lt(1).default(1e-4) },
   },
   ({ sigmaLimit }) => fourteenMomentModel(sigmaLimit),

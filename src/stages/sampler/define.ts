@@ -22,7 +22,11 @@ export function defineSampler<const Name extends string, Shape extends z.ZodRawS
   begin: (input: SamplerInput, options: OptionsOf<Shape>) => (frame: Frame) => Promise<void>,
 ): Definition<'sampler', GraphStage, Name, { input: typeof stageName } & Shape> {
   const full = typeof header === 'string' ? { name: header } : header;
-  const withInput = { ...full, options: { input: stageName, ...(full.options as Shape) } };
+  const withInput = {
+    name: full.name,
+    summary: full.summary,
+    options: { input: stageName, ...(full.options as Shape) },
+  };
 
   return new Definition('sampler', withInput, (options) => {
     const { every } = options as { every?: Interval };

@@ -1,5 +1,5 @@
 import type { Scalar, Vector } from '../../kernels/expression.js';
-import { formulaDefiner, type StepContext } from '../step-context.js';
+import { expectState, formulaDefiner, type StepContext } from '../step-context.js';
 
 export interface SourceInput extends StepContext {
   /** The cell's primitive variables, after transport and any earlier source. */
@@ -12,4 +12,4 @@ export interface SourceInput extends StepContext {
 export type Source = (input: SourceInput) => Vector;
 
 /** A source: the primitive variables after it has acted for `dt`, so that it can be implicit. */
-export const defineSource = formulaDefiner<'source', SourceInput, Vector>('source');
+export const defineSource = formulaDefiner<'source', SourceInput, Vector>('source', expectState);

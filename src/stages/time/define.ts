@@ -2,7 +2,8 @@ import type { z } from 'zod';
 import type { Scalar, Vector } from '../../kernels/expression.js';
 import { Definition } from '../../schemas/definition.js';
 import type { Header, NoOptions, OptionsOf } from '../../schemas/definition.js';
-import type { StepContext } from '../step-context.js';
+import { blaming } from '../blame.js';
+import { expectState, type StepContext } from '../step-context.js';
 
 export interface TimeInput extends StepContext {
   /** The cell's primitive variables after the stage before. */
@@ -32,8 +33,8 @@ export function defineTime<const Name extends string, Shape extends z.ZodRawShap
   if (shares.length === 0 || !shares.every((share) => share > 0)) {
     throw new RangeError('"shares" needs one positive number for each stage.');
   }
-  return new Definition('time', header, (options) => ({
+  return new Definition('time', header, (options, self) => ({
     shares,
-    advance: (input) => formula(input, options),
+    advance: (input) => blaming(self, () => expectState(formula(input, options), input)),
   }));
 }

@@ -9,7 +9,7 @@ import { nextDue } from '../../cadence.js';
 import { handleTo, type Frame, type FrameContent, type Progress } from '../../frame.js';
 import type { StageContext } from '../../graph-stage.js';
 import { notSteady, saveLastGood } from '../endings.js';
-import { diagnose } from './diagnosis.js';
+import { diagnose } from '../../diagnosis.js';
 import { scalesOf } from '../scales.js';
 import type { Scheme } from './scheme.js';
 import { Solve, statesOf } from './solve.js';
@@ -98,6 +98,7 @@ class March {
       precision: backend.precision,
       repairs: this.solve.total('repairs'),
       firstOrderFallbacks: this.solve.total('fallbacks'),
+      firstOrderSteps: this.solve.total('firstOrderSteps'),
       retakenSteps: this.solve.total('retakes'),
       residual: this.residual ?? null,
       drift: this.steady?.drift ?? null,
@@ -156,7 +157,11 @@ export async function* march(
     }
   }
 
-  const { steps, time, converged, drift } = run.summary;
+  const { steps, time, converged, drift, firstOrderSteps } = run.summary;
+  if (firstOrderSteps)
+    context.warn(
+      `${firstOrderSteps} of ${steps} steps left a cell unrealizable, and were taken again at first order.`,
+    );
   if ('use' in until && !converged) context.warn(notSteady(steps, drift ?? undefined));
   yield { step: steps, time, final: true, grid, fields: handleTo(result), progress: run.progress };
 }

@@ -1,7 +1,7 @@
 /** The kernels with which the host watches a solution settle. */
 import { traceKernel, type Kernel } from '../../../kernels/kernel.js';
-import { math, power } from '../../../kernels/math.js';
-import { meanDiagonal } from '../../../physics/tensor.js';
+import { math } from '../../../kernels/math.js';
+import { thermalScales } from '../../../physics/model.js';
 import type { Tracing } from './step-kernels.js';
 
 /** How many sums `measureKernel` gives. */
@@ -11,18 +11,13 @@ export const measureSize = ({ state }: Tracing): number => 2 * state.size + 1;
  * Ports: cell, the cell a step ago, the cell at the anchor, sums.
  *
  * Sums each carried variable's change since the last step, then its change since the anchor, then
- * the cells' rates. A change is relative to the variable's size plus its thermal scale
- * ρ^a (p/ρ)^(b/2).
+ * the cells' rates. A change is relative to the variable's size plus its thermal scale.
  */
 export function measureKernel({ scheme, state }: Tracing): Kernel {
   const { model } = scheme;
   return traceKernel('measure', ['item', 'item', 'item', 'shared'], (cell, last, anchor, sums) => {
     const W = state.load(cell);
-    const { rho, P } = model.toMoments(W);
-    const thermal = math`sqrt(${meanDiagonal(P)} / ${rho})`;
-    const scales = model.variables.map(
-      ({ density, speed }) => math`${power(rho, density)} * ${power(thermal, speed)}`,
-    );
+    const scales = thermalScales(model, W);
     const changes = [last, anchor].flatMap((port) => {
       const change = math`abs(${W} - ${state.load(port)}) * (1 / (abs(${W}) + ${scales}))`;
       return state.carried.map((k) => change[k]);

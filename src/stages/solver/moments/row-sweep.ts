@@ -72,7 +72,7 @@ class RowSweep {
     if (ids.reconstruct === undefined || !band.exists(row)) return [];
     const stencil = [-1, 0, 1].map((offset) => this.cells(row + offset));
     const faces = SIDES.map((side) => this.faceStates(1, side)(row));
-    return [rowLaunch(ids.reconstruct, band.columns, ...stencil, ...faces)];
+    return [rowLaunch(ids.reconstruct, band.columns, ...stencil, ...faces, band.control)];
   };
 
   /** After `statesAlongY`, these give the flux through the face below a row. */
@@ -120,7 +120,7 @@ class RowSweep {
     const states: Phase = (row) => {
       const stencil = [-1, 0, 1].map((offset) => this.cells(row) + start + offset);
       const faces = SIDES.map((side) => this.faceStates(0, side)(row) + start);
-      return [rowLaunch(reconstruct, band.columns - 2 * start, ...stencil, ...faces)];
+      return [rowLaunch(reconstruct, band.columns - 2 * start, ...stencil, ...faces, band.control)];
     };
     const ghosts = SIDES.map((side): Phase => (row) => {
       const [inside, outside] = [side, other(side)].map(

@@ -49,9 +49,13 @@ export function variableUnits(model: MomentModel, units: Units): Vector {
   return model.variables.map((variable) => unitOf(variable, units));
 }
 
-export function stepContext({ model, setup }: Scheme, units: Units): StepContext {
+export function stepContext(
+  { model, setup, cfl }: Pick<Scheme, 'model' | 'setup' | 'cfl'>,
+  units: Units,
+): StepContext {
   return {
     model,
+    cfl,
     units,
     gas: gasInUnits(setup.gas, units),
     namedState: (name) =>

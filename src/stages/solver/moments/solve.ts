@@ -8,7 +8,7 @@ import type { Units } from '../../../physics/units.js';
 import type { Partition, PartitionGroup, PartitionHost } from '../../partitions.js';
 import { wrapped, type Band } from './band.js';
 import { compileScheme, type CompiledScheme } from './compile.js';
-import { diagnose } from './diagnosis.js';
+import { diagnose } from '../../diagnosis.js';
 import { measureSize } from './measure-kernels.js';
 import { passesOf, type Parity } from './passes.js';
 import { planBands, routineName, type PlannedBand } from './plan.js';
@@ -38,7 +38,14 @@ export class Solve {
   /** As of the last pause, in kernel units. Its counters start from the last check. */
   private control = Object.fromEntries(Object.keys(CONTROL).map((name) => [name, 0])) as Control;
 
-  private readonly counted = { step: 0, time: 0, repairs: 0, fallbacks: 0, retakes: 0 };
+  private readonly counted = {
+    step: 0,
+    time: 0,
+    repairs: 0,
+    fallbacks: 0,
+    retakes: 0,
+    firstOrderSteps: 0,
+  };
   private endTime = Infinity;
   private readonly scheme: Scheme;
   private readonly units: Units;

@@ -9,6 +9,8 @@ import { limiterChoice } from '../../limiter/index.js';
 import { modelChoice } from '../../model/index.js';
 import { sourceChoice } from '../../source/index.js';
 import { timeChoice } from '../../time/index.js';
+import { wavesChoice } from '../../waves/index.js';
+import { withWaves } from '../../waves/define.js';
 import { solverOptions, solverStage } from '../define.js';
 import { checkScheme } from './check.js';
 import { march } from './march.js';
@@ -21,6 +23,7 @@ const options = {
     .strictObject({
       limiter: limiterChoice.optional(),
       flux: fluxChoice.prefault('rusanov'),
+      waves: wavesChoice.prefault('estimate'),
       source: oneOrMany(sourceChoice).default([]),
       time: timeChoice.prefault('euler'),
     })
@@ -36,7 +39,7 @@ export function schemeOf(chosen: MomentSolverOptions, setup: Setup): Scheme {
   const scheme = {
     setup,
     grid: coarsened(setup.grid, chosen.coarsen),
-    model: chosen.model.product,
+    model: withWaves(chosen.model.product, step.waves.product),
     limiter: step.limiter?.product,
     flux: step.flux.product,
     sources: step.source.map((source) => source.product),
@@ -54,7 +57,21 @@ function check(chosen: MomentSolverOptions, setup: Setup): Problem[] {
     const message = 'with local steps the cells share no clock. Use global, or run until steady.';
     return [{ path: ['timeStep'], message }];
   }
-  return checkScheme(schemeOf(chosen, setup));
+  const use = { model: chosen.model.product, cfl: chosen.cfl };
+  const refusals = Object.entries(chosen.step).flatMap(([key, parts]) =>
+    [parts ?? []].flat().flatMap((part) => {
+      const reason = part.refusal(use);
+      return reason
+        ? [
+            {
+              path: ['step', key],
+              message: `${part.definition.name} cannot work with ${chosen.model.definition.name} here: ${reason}`,
+            },
+          ]
+        : [];
+    }),
+  );
+  return refusals.length > 0 ? refusals : checkScheme(schemeOf(chosen, setup));
 }
 
 export const momentSolver = new Definition(

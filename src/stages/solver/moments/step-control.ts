@@ -5,6 +5,9 @@
  * A sweep learns the wave speeds while it takes the step. So a global step uses the speeds of the
  * sweep before, and is taken again from the untouched buffer if they grew too much. The first sweep
  * has dt = 0 and only measures.
+ *
+ * Near a vacuum, realizable face states do not keep a second-order step realizable. A step that
+ * breaks a cell is therefore taken again at first order, and only if that fails does the run.
  */
 import {
   add,
@@ -26,7 +29,14 @@ function numbered<const Name extends string>(names: Name[]): Record<Name, number
 }
 
 /** The host moves these into totals of its own at each check, before f32 would round them. */
-export const COUNTERS = ['step', 'time', 'repairs', 'fallbacks', 'retakes'] as const;
+export const COUNTERS = [
+  'step',
+  'time',
+  'repairs',
+  'fallbacks',
+  'retakes',
+  'firstOrderSteps',
+] as const;
 
 /** The host writes the first three. Every partition holds the same values. */
 export const CONTROL = numbered([
@@ -39,6 +49,7 @@ export const CONTROL = numbered([
   'current',
   'running',
   'failed',
+  'firstOrder',
 ]);
 export type Control = Record<keyof typeof CONTROL, number>;
 export const CONTROL_SIZE = Object.keys(CONTROL).length;
@@ -64,7 +75,7 @@ export function courantLimit(cfl: number): number {
   return Math.max(1.02 * cfl, Math.min(1.25 * cfl, 1));
 }
 
-export function controlKernel({ cfl, localSteps }: Scheme): Kernel {
+export function controlKernel({ cfl, localSteps, limiter }: Scheme): Kernel {
   return traceKernel('control', ['shared', 'shared', 'shared'], (control, total, tally) => {
     const get = (name: keyof Control): Scalar => control.load(CONTROL[name]);
     const set = (name: keyof Control, value: Scalar): void => control.store(CONTROL[name], value);
@@ -74,8 +85,10 @@ export function controlKernel({ cfl, localSteps }: Scheme): Kernel {
     const dt = localSteps ? stable : get('dt');
     const tooLong = localSteps ? false : greater(mul(dt, rate), courantLimit(cfl));
     const broken = greater(total.load(TALLY.failures), 0);
-    const failed = or(and(broken, not(tooLong)), not(and(isFinite(stable), greater(stable, 0))));
-    const accepted = and(not(failed), not(tooLong), greater(dt, 0));
+    const unsound = or(and(broken, not(tooLong)), not(and(isFinite(stable), greater(stable, 0))));
+    const demoted = and(unsound, limiter ? less(get('firstOrder'), 1) : false);
+    const failed = and(unsound, not(demoted));
+    const accepted = and(not(unsound), not(tooLong), greater(dt, 0));
     const ifAccepted = (value: Scalar): Scalar => select(accepted, value, 0);
 
     const step = add(get('step'), ifAccepted(1));
@@ -90,7 +103,9 @@ export function controlKernel({ cfl, localSteps }: Scheme): Kernel {
 
     set('step', step);
     set('time', time);
-    set('dt', min(stable, sub(get('endTime'), time)));
+    set('dt', select(demoted, dt, min(stable, sub(get('endTime'), time))));
+    set('firstOrder', select(demoted, 1, select(accepted, 0, get('firstOrder'))));
+    set('firstOrderSteps', add(get('firstOrderSteps'), ifAccepted(get('firstOrder'))));
     set('lastDt', dt);
     set('current', select(accepted, sub(1, get('current')), get('current')));
     set('running', select(and(not(failed), or(more, not(accepted))), 1, 0));

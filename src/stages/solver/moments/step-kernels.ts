@@ -22,7 +22,6 @@ import { fusedFlux } from '../../flux/fuse.js';
 import { guard, reconstruct, type Limiter } from '../../limiter/define.js';
 import type { Source } from '../../source/define.js';
 import type { StepContext } from '../../step-context.js';
-import { blaming, stageVector } from '../blame.js';
 import type { PackedVector } from './packed-vector.js';
 import { splitsSources } from './passes.js';
 import type { GridDirection, Scheme } from './scheme.js';
@@ -63,10 +62,6 @@ function hintAhead(tracing: Tracing, cell: ItemPort, rows: number): void {
   if (tracing.scheme.grid.length > 1) for (let k = 0; k < size; k++) cell.hint(rows * size + k);
 }
 
-function stageResult(stage: string, { state }: Tracing, formula: () => Vector): Vector {
-  return stageVector(stage, state.length, formula);
-}
-
 /** Ports: inside, ghost. */
 export function ghostKernel(
   tracing: Tracing,
@@ -77,19 +72,25 @@ export function ghostKernel(
   const { scheme, context, state } = tracing;
   const boundary = scheme.setup.boundaries[name];
   return traceKernel('ghost', ['item', 'item'], (from, to) => {
-    const inside = state.load(from);
-    const ghost = (): Vector => boundary.ghost({ ...context, inside, axis, outward });
-    state.store(to, stageResult(`the boundary "${name}"`, tracing, ghost));
+    state.store(to, boundary.ghost({ ...context, inside: state.load(from), axis, outward }));
   });
 }
 
-/** Ports: behind, centre, ahead, lower face state, upper face state. */
+/** Ports: behind, centre, ahead, lower face state, upper face state, control. */
 export function reconstructKernel({ state }: Tracing, limiter: Limiter): Kernel {
-  return traceKernel('reconstruct', ['item', 'item', 'item', 'item', 'item'], (...ports) => {
-    const cells = ports.slice(0, 3).map((port) => state.load(port));
-    const faces = blaming('the limiter', () => reconstruct(limiter, cells));
-    ports.slice(3).forEach((port, side) => state.store(port, faces[side]));
-  });
+  return traceKernel(
+    'reconstruct',
+    ['item', 'item', 'item', 'item', 'item', 'shared'],
+    (...ports) => {
+      const cells = ports.slice(0, 3).map((port) => state.load(port));
+      const faces = reconstruct(
+        limiter,
+        cells,
+        math`(1 - ${ports[5].load(CONTROL.firstOrder)}) / 2`,
+      );
+      faces.forEach((face, side) => state.store(ports[3 + side], face));
+    },
+  );
 }
 
 /** Ports: face, tally, then for the left and for the right: face state, cell, the cell's weight. */
@@ -108,8 +109,7 @@ export function fluxKernel(tracing: Tracing, axis: GridDirection): Kernel {
       });
       if (axis === 0) hintAhead(tracing, sides[1], 3);
       face.store(flux.size, max(left.fastestWave, right.fastestWave));
-      const scaled: Flux = (input) =>
-        math`${FLUX_SCALE} * ${stageResult('the flux', tracing, () => scheme.flux(input))}`;
+      const scaled: Flux = (input) => math`${FLUX_SCALE} * ${scheme.flux(input)}`;
       flux.store(face, fusedFlux(scaled, { ...context, left, right, axis }));
     },
   );
@@ -132,11 +132,7 @@ function balance(tracing: Tracing, faces: ItemPort[]): { change: Vector; rate: S
 
 function applySources(tracing: Tracing, sources: readonly Source[], W: Vector, dt: Scalar): Vector {
   const order = splitsSources(tracing.scheme) ? 2 : 1;
-  return sources.reduce(
-    (now, source) =>
-      stageResult('a source', tracing, () => source({ ...tracing.context, W: now, dt, order })),
-    W,
-  );
+  return sources.reduce((now, source) => source({ ...tracing.context, W: now, dt, order }), W);
 }
 
 /** The first half of split sources. Ports: cell, result, control. */
@@ -166,9 +162,15 @@ export function updateKernel(tracing: Tracing, stage: number): Kernel {
       const dt = scheme.localSteps ? div(scheme.cfl, rate) : control.load(CONTROL.dt);
 
       const [W, start] = [cell, stage === 0 ? cell : startPort].map((port) => state.load(port));
-      const transported = stageResult('the time scheme', tracing, () =>
-        time.advance({ ...context, W, start, rate: balanced.change, dt, stage, share }),
-      );
+      const transported = time.advance({
+        ...context,
+        W,
+        start,
+        rate: balanced.change,
+        dt,
+        stage,
+        share,
+      });
       const split = splitsSources(scheme);
       const acting = split && stage < time.shares.length - 1 ? [] : sources;
       const relaxed = applySources(tracing, acting, transported, mul(split ? 1 / 2 : share, dt));

@@ -118,7 +118,7 @@ export function wallSweep(
     const stencil = [nextCell(cell, axis, 0), centre, nextCell(cell, axis, 1)];
     const states = once(reconstruct, stencil, () => {
       const slots = SIDES.map(stateSlot);
-      schedule('reconstruction', reconstruct, [...stencil, ...slots]);
+      schedule('reconstruction', reconstruct, [...stencil, ...slots, band.control]);
       return slots;
     });
     return [states[side], centre, weight];

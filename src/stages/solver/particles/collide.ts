@@ -18,7 +18,6 @@ import {
 } from '../../../kernels/procedure/values.js';
 import { Random, subKey, type Key } from '../../../physics/random.js';
 import type { Collisions, Swarm } from '../../collisions/define.js';
-import { blaming } from '../blame.js';
 import { CELL, STRIP } from './geometry.js';
 import { PARTICLE, type Table } from './memory.js';
 import { SURVEYED, type World } from './world.js';
@@ -116,18 +115,17 @@ export function collideCell(
           const densityEach = mul(record.real(CELL.densityEach), part);
           const setVelocity = (particle: Whole, v: Vector): void =>
             at(particle).setReals(PARTICLE.velocity, v);
-          blaming('the collisions', () =>
-            collisions.collide({
-              count,
-              velocity,
-              setVelocity,
-              densityEach,
-              dt: world.dt,
-              random,
-              gas,
-              units,
-            }),
-          );
+
+          collisions.collide({
+            count,
+            velocity,
+            setVelocity,
+            densityEach,
+            dt: world.dt,
+            random,
+            gas,
+            units,
+          });
         });
       }),
   );

@@ -2,11 +2,11 @@
  * Inflow. The particles of a gas at rest or in motion cross a surface as a Poisson process, so each
  * is given its own moment of arrival, and no count is ever rounded.
  */
-import { erfc } from '../../../kernels/elementary.js';
 import { less, not, sub, type Vector } from '../../../kernels/expression.js';
 import { math } from '../../../kernels/math.js';
 import { leaveIf, loop } from '../../../kernels/procedure/control.js';
 import { realVariable, type Pointer, type Whole } from '../../../kernels/procedure/values.js';
+import { crossingIntegrals } from '../../../physics/half-range.js';
 import { Random, subKey } from '../../../physics/random.js';
 import { cholesky, dot, tensor, transform } from '../../../physics/tensor.js';
 import { inCell, lineOf, SKIN, STRIP } from './geometry.js';
@@ -31,11 +31,6 @@ export const SOURCE = recordOf({
   to: 2,
   taper: 1,
 });
-
-/** ∫ z φ(z − drift) dz over z > 0, for the normal density φ. */
-const crossingRate = (drift: number): number =>
-  Math.exp(-(drift ** 2) / 2) / Math.sqrt(2 * Math.PI) +
-  (drift * (erfc(-drift / Math.SQRT2) as number)) / 2;
 
 /** The records of all sources in the order of their cells, and the particles that they emit a second. */
 export function sourcesOf(arena: Arena): { words: Uint32Array; cells: number[]; rate: number } {
@@ -70,7 +65,8 @@ export function sourcesOf(arena: Arena): { words: Uint32Array; cells: number[]; 
     const thermal = lower[0][0] as number;
     const drift = (dot(u, frame[0]) as number) / thermal;
     const rate =
-      ((rho as number) * thermal * crossingRate(drift) * element.area) / massIn(arena, cell);
+      ((rho as number) * thermal * (crossingIntegrals(drift)[0] as number) * element.area) /
+      massIn(arena, cell);
     if (!(rate * units.time > 1e-20)) return [];
     total += rate;
     // On a thin body, a particle must start clear of the other side's wall.

@@ -11,7 +11,6 @@ import {
 } from '../../../kernels/procedure/values.js';
 import type { Random } from '../../../physics/random.js';
 import { dot } from '../../../physics/tensor.js';
-import { stageVector } from '../blame.js';
 import { ELEMENT } from './geometry.js';
 import { LOAD_WORDS, type World } from './world.js';
 
@@ -64,10 +63,7 @@ export function strike(
     for (const reflect of new Set(surfaces.map((each) => each.reflect))) {
       const alike = surfaces.flatMap((each, number) => (each.reflect === reflect ? [number] : []));
       when(or(...alike.map((number) => surface.equals(number))), () => {
-        const label = `the boundary "${surfaces[alike[0]].name}"`;
-        const after =
-          reflect &&
-          stageVector(label, 3, () => reflect({ velocity: before, normal, random, gas, units }));
+        const after = reflect?.({ velocity: before, normal, random, gas, units });
         const kept = after ? math`${carriedBy(before)} - ${carriedBy(after)}` : carriedBy(before);
         tally(world, element, math`${weight} * ${kept}`);
         if (after) velocity.set(after);

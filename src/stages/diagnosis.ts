@@ -1,9 +1,9 @@
 /** Finds and words what is wrong with a state. */
-import { cellCount, describeCell, type Grid } from '../../../grid/grid.js';
-import { inputs } from '../../../kernels/expression.js';
-import { evaluator } from '../../../kernels/interpreter.js';
-import type { MomentModel } from '../../../physics/model.js';
-import type { Variable } from '../../../physics/moments.js';
+import { cellCount, describeCell, type Grid } from '../grid/grid.js';
+import { inputs } from '../kernels/expression.js';
+import { evaluator } from '../kernels/interpreter.js';
+import type { MomentModel } from '../physics/model.js';
+import type { Variable } from '../physics/moments.js';
 
 const UNIT_NAMES: Record<string, string> = {
   '1 0': ' kg/m³',

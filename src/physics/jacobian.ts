@@ -1,0 +1,29 @@
+/** The flux Jacobian of any model, by exact differentiation. */
+import { jacobianAt } from '../kernels/differentiate.js';
+import type { Vector } from '../kernels/expression.js';
+import { math } from '../kernels/math.js';
+import { boosted, thermalScales, type MomentModel } from './model.js';
+import { dot, type Axis } from './tensor.js';
+
+/**
+ * (∂W/∂U)(∂F/∂W) in the frame of the gas, whose eigenvalues are the wave speeds relative to it.
+ * Variables that the flow does not carry have no waves, and are left out.
+ */
+export function comovingJacobian(model: MomentModel, W: Vector, axis: Axis): Vector[] {
+  const carried = W.flatMap((value, k) => (value === 0 && typeof W[0] !== 'number' ? [] : [k]));
+  const still = boosted(model, W, math`-${model.toMoments(W).u}`);
+  const ofFlux = jacobianAt((state) => model.flux(state, axis), still);
+  const ofPrimitive = jacobianAt((U) => model.primitive(U), model.conserved(still));
+  // Each variable is measured in its thermal scale, or the entries would span too many digits.
+  const scales = thermalScales(model, W);
+  const inverses = math`1 / ${scales}`;
+  return carried.map((i) =>
+    carried.map(
+      (j) =>
+        math`${dot(
+          ofPrimitive[i],
+          ofFlux.map((row) => row[j]),
+        )} * (${scales[j]} * ${inverses[i]})`,
+    ),
+  );
+}

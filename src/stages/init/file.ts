@@ -1,0 +1,50 @@
+import { messageOf, type Problem } from '../../errors.js';
+import type { Grid } from '../../grid/grid.js';
+import { readField } from '../../io/read-vtk.js';
+import { Definition, type OptionsOf } from '../../schemas/definition.js';
+import { filePath } from '../../schemas/file-path.js';
+import { handleTo } from '../frame.js';
+import type { GraphStage, Setup } from '../graph-stage.js';
+
+const options = { path: filePath };
+
+function check(path: string, { gas, grid }: Setup): Problem[] {
+  const extentOf = (axes: Grid): string =>
+    axes.map(({ from, to }, a) => `${'xy'[a]} from ${from} to ${to}`).join(' and ');
+  const problem = (message: string): Problem[] => [{ path: ['path'], message }];
+  try {
+    const stored = readField(path, gas).grid;
+    const slack = (a: number): number => 1e-9 * (grid[a].to - grid[a].from);
+    const covers =
+      stored.length === grid.length &&
+      grid.every(
+        ({ from, to }, a) => stored[a].from <= from + slack(a) && stored[a].to >= to - slack(a),
+      );
+    return covers
+      ? []
+      : problem(
+          `its field has ${extentOf(stored)}, which does not cover the domain, with ${extentOf(grid)}.`,
+        );
+  } catch (error) {
+    return problem(messageOf(error));
+  }
+}
+
+/** Its frame keeps the file's grid. The solver that follows averages it onto its own. */
+export const file = new Definition(
+  'init',
+  {
+    name: 'init/file',
+    summary: "An earlier run's field: a .vtr file, or an output folder that has just one.",
+    options,
+  } as const,
+  ({ path }: OptionsOf<typeof options>): GraphStage => ({
+    check: (setup) => check(path, setup),
+    connect: (_, { setup, stream }) =>
+      stream(function* () {
+        const { grid, field } = readField(path, setup.gas);
+        const radial = grid.map((axis, a) => ({ ...axis, radial: setup.grid[a].radial }));
+        yield { step: 0, time: 0, final: true, grid: radial, fields: handleTo(field) };
+      }),
+  }),
+);

@@ -1,0 +1,63 @@
+import { z } from 'zod';
+import type { Point } from '../../grid/grid.js';
+import { extent, positive, stateName } from '../../schemas/options.js';
+import { suggest } from '../../schemas/parse.js';
+import { positionFormula } from '../../schemas/position-formula.js';
+import { defineInit } from './define.js';
+
+/** A point is in a region if it meets every condition that the region gives. */
+const region = z
+  .strictObject({
+    state: z.string(),
+    x: extent.optional(),
+    y: extent.optional(),
+    centre: z.array(z.number()).min(1).max(2).optional(),
+    radius: positive.optional(),
+    where: positionFormula.optional(),
+  })
+  .refine(({ centre, radius }) => !centre === !radius, {
+    error: '"centre" and "radius" go together.',
+  })
+  .refine(({ x, y, radius, where }) => x ?? y ?? radius ?? where, {
+    error: 'give "x", "y", "centre" and "radius", or "where".',
+  });
+
+function includes(
+  { x, y, centre, radius = 0, where }: z.output<typeof region>,
+  at: Point,
+): boolean {
+  return (
+    [x, y].every((range, a) => !range || (at[a] >= range[0] && at[a] < range[1])) &&
+    (!centre || Math.hypot(...at.map((value, a) => value - centre[a])) < radius) &&
+    (!where || where.at(at) > 0)
+  );
+}
+
+export const regions = defineInit(
+  {
+    name: 'init/regions',
+    summary:
+      'A state everywhere, and others in boxes, discs or where a formula is positive. Later regions win.',
+    options: { state: stateName, regions: z.array(region) },
+  },
+  ({ states, position }, options) =>
+    states[options.regions.findLast((each) => includes(each, position))?.state ?? options.state],
+  ({ states, grid }, options) =>
+    options.regions.flatMap(({ state, y, centre }, k) => {
+      const problem = (
+        key: string,
+        message: string,
+      ): { path: (string | number)[]; message: string }[] => [
+        { path: ['regions', k, key], message },
+      ];
+      if (!Object.hasOwn(states, state))
+        return problem(
+          'state',
+          `no state named "${state}". ${suggest(state, Object.keys(states))}`,
+        );
+      if (y && grid.length === 1) return problem('y', 'the domain has no y axis.');
+      return centre && centre.length !== grid.length
+        ? problem('centre', `expected ${grid.length} coordinates.`)
+        : [];
+    }),
+);
