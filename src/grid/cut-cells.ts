@@ -78,13 +78,13 @@ function edgeSides(grid: Grid): Record<string, Side> {
   return Object.fromEntries(grid.flatMap((_, a) => EDGES[a].map((name, k) => [name, sides[a][k]])));
 }
 
-/** How far along a side it crosses each grid line. */
-function gridCrossings(plane: Grid, [from, to]: Side): number[] {
+/** How far along a side it crosses each grid line, but for those within `slack` cells of its ends. */
+export function gridCrossings(plane: Grid, [from, to]: Side, slack = ON_FACE): number[] {
   return plane.flatMap((axis, a) => {
     const [low, high] = [indexAt(axis, from[a]), indexAt(axis, to[a])].sort((p, q) => p - q);
     const [first, last] = [
-      Math.max(Math.ceil(low + ON_FACE), 0),
-      Math.min(Math.floor(high - ON_FACE), axis.cells),
+      Math.max(Math.ceil(low + slack), 0),
+      Math.min(Math.floor(high - slack), axis.cells),
     ];
     return Array.from(
       { length: Math.max(last - first + 1, 0) },

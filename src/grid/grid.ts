@@ -77,17 +77,17 @@ export function cellCentre(grid: Grid, cell: number): Point {
   return cellIndices(grid, cell).map((index, a) => positionAt(grid[a], index + 0.5));
 }
 
-export function contains(grid: Grid, point: Point): boolean {
+export function contains(grid: Grid, point: Point, slack = ON_FACE): boolean {
   return grid.every((axis, a) => {
     const index = indexAt(axis, point[a]);
-    return index >= -ON_FACE && index <= axis.cells + ON_FACE;
+    return index >= -slack && index <= axis.cells + slack;
   });
 }
 
 /** A point on a face belongs to the cell above it, except on the domain's upper edges. */
-export function cellAt(grid: Grid, point: Point): number {
+export function cellAt(grid: Grid, point: Point, slack = ON_FACE): number {
   const along = (axis: GridAxis, a: number): number =>
-    Math.min(Math.max(Math.floor(indexAt(axis, point[a]) + ON_FACE), 0), axis.cells - 1);
+    Math.min(Math.max(Math.floor(indexAt(axis, point[a]) + slack), 0), axis.cells - 1);
   return cellNumber(grid, grid.map(along));
 }
 
@@ -128,3 +128,9 @@ export function describeCell(grid: Grid, cell: number): string {
   const position = cellCentre(grid, cell).map((x, a) => `${'xy'[a]} = ${+x.toPrecision(4)} m`);
   return `cell (${cellIndices(grid, cell).join(', ')}) at ${position.join(', ')}`;
 }
+
+export const describePoint = (point: Point): string =>
+  `[${point.map((x) => +x.toPrecision(6)).join(', ')}]`;
+
+export const describeExtent = (grid: Grid): string =>
+  grid.map(({ from, to }, a) => `${'xy'[a]} from ${from} to ${to}`).join(' and ');

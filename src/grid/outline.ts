@@ -35,8 +35,29 @@ export function wettedSides(outline: Outline): Side[] {
 /** How far along the first side the second one meets it, if it does and they are not parallel. */
 export function crossing([a, b]: Side, [c, d]: Side): number | undefined {
   const [fromA, fromB] = [turn(c, d, a), turn(c, d, b)];
-  if (fromA === fromB || fromA * fromB > 0 || turn(a, b, c) * turn(a, b, d) > 0) return undefined;
+  // Rounding must not make two sides of one straight line meet.
+  const parallel = Math.abs(fromA - fromB) <= 1e-12 * distance(a, b) * distance(c, d);
+  if (parallel || fromA * fromB > 0 || turn(a, b, c) * turn(a, b, d) > 0) return undefined;
   return fromA / (fromA - fromB);
+}
+
+/** Where two outlines first meet, and the numbers of those two sides. An outline's own corners do not count. */
+export function firstMeeting(
+  first: Outline,
+  second: Outline,
+): { at: Point; sides: number[] } | undefined {
+  const [own, others] = [sidesOf(first), sidesOf(second)];
+  const spans = others.map(([a, b]) => [Math.min(a[0], b[0]), Math.max(a[0], b[0])]);
+  for (const [i, side] of own.entries()) {
+    const [low, high] = [Math.min(side[0][0], side[1][0]), Math.max(side[0][0], side[1][0])];
+    const [start, end] =
+      first === second ? [i + 2, others.length - (i === 0 ? 1 : 0)] : [0, others.length];
+    for (let j = start; j < end; j++) {
+      const t = spans[j][0] <= high && spans[j][1] >= low ? crossing(side, others[j]) : undefined;
+      if (t !== undefined) return { at: between(...side, t), sides: [i, j] };
+    }
+  }
+  return undefined;
 }
 
 /** Whether a point is in the solid. */

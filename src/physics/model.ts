@@ -2,6 +2,7 @@
 import { add, and, greater, neg } from '../kernels/expression.js';
 import type { Condition, Scalar, Vector } from '../kernels/expression.js';
 import { math, power } from '../kernels/math.js';
+import type { Gas } from './gas.js';
 import { isOdd, type Moments, type Variable } from './moments.js';
 import { meanDiagonal, type Axis } from './tensor.js';
 
@@ -15,6 +16,18 @@ export interface WaveSpeeds {
   max: Scalar;
   /** The larger of their magnitudes. */
   fastest: Scalar;
+}
+
+/** For a model whose variables from the `first` on are not conserved, but follow from gradients. */
+export interface GradientClosure {
+  first: number;
+  /** The tensors whose gradients it needs, and their values. */
+  variables: readonly Pick<Variable, 'name' | 'indices'>[];
+  of(W: Vector): Vector;
+  /** Those last variables, from the gradients along x, y and z. */
+  close(W: Vector, gradient: readonly Vector[], gas: Gas): Vector;
+  /** It limits the time step. */
+  diffusivity(W: Vector, gas: Gas): Scalar;
 }
 
 /** W is a vector of primitive variables, and U one of conserved variables of the same length. */
@@ -34,6 +47,7 @@ export interface MomentModel {
   constraints(W: Vector): Constraint[];
   /** Mends a state without changing its mass, momentum or energy, where the model can. */
   repair?(W: Vector): { state: Vector; needed: Condition };
+  readonly gradients?: GradientClosure;
   toMoments(W: Vector): Moments;
   fromMoments(moments: Moments): Vector;
 }

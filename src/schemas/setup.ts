@@ -1,11 +1,12 @@
-/** The parts of a case that describe the flow: states, domain and bodies. */
+/** The parts of a case that describe the flow: its states and its domain. */
 import { z } from 'zod';
 import type { Grid } from '../grid/grid.js';
+import { stretched } from '../grid/stretch.js';
 import { gasConstant, soundSpeed, type Gas } from '../physics/gas.js';
 import { gaussian, type Moments } from '../physics/moments.js';
 import { pressureTensorConstraints } from '../physics/realizability.js';
 import { isotropic, meanDiagonal, unpackTensor, type Tensor } from '../physics/tensor.js';
-import { count, extent, point, positive } from './options.js';
+import { count, extent, positive } from './options.js';
 import { isMapping, parse, spelled } from './parse.js';
 
 const shear = z.number().default(0);
@@ -67,16 +68,51 @@ export function momentsOfState(state: StateInput, gas: Gas): Moments {
   return gaussian(density, state.velocity ?? [speed, 0, 0], P);
 }
 
+const stretch = z.strictObject({
+  at: spelled<number | readonly number[], number | readonly number[]>((value) =>
+    parse<number | readonly number[]>(Array.isArray(value) ? extent : z.number(), value),
+  ),
+  ratio: z.number().min(1).max(1000),
+});
+
 export const domainSchema = z
-  .strictObject({ x: extent, y: extent.optional(), cells: z.array(count).readonly() })
-  .superRefine(({ y, cells }, context) => {
-    if (cells.length === (y ? 2 : 1)) return;
-    const message = y ? 'with "y", give [nx, ny].' : 'without "y", give one count: [n].';
-    context.addIssue({ code: 'custom', path: ['cells'], message });
+  .strictObject({
+    x: extent,
+    y: extent.optional(),
+    cells: z.array(count).readonly(),
+    geometry: z.enum(['planar', 'axisymmetric']).default('planar'),
+    stretch: z.strictObject({ x: stretch.optional(), y: stretch.optional() }).optional(),
+  })
+  .superRefine((domain, context) => {
+    const { y, cells, geometry } = domain;
+    const refuse = (path: string[], message: string): void =>
+      context.addIssue({ code: 'custom', path, message });
+    if (cells.length !== (y ? 2 : 1))
+      refuse(['cells'], y ? 'with "y", give [nx, ny].' : 'without "y", give one count: [n].');
+    if (geometry === 'axisymmetric' && !(y && y[0] >= 0))
+      refuse(['y'], 'about an axis, y is the radius: give a range that starts at 0 or above.');
+    for (const axis of ['x', 'y'] as const) {
+      const [range, places] = [domain[axis], [domain.stretch?.[axis]?.at ?? []].flat()];
+      if (places.some((at) => !range || at < range[0] || at > range[1]))
+        refuse(['stretch', axis, 'at'], `must lie in the domain's range of ${axis}.`);
+    }
   });
 
-export function gridOfDomain({ x, y, cells }: z.output<typeof domainSchema>): Grid {
-  return (y ? [x, y] : [x]).map(([from, to], axis) => ({ from, to, cells: cells[axis] }));
+export function gridOfDomain({
+  x,
+  y,
+  cells,
+  geometry,
+  stretch: stretches,
+}: z.output<typeof domainSchema>): Grid {
+  return (y ? [x, y] : [x]).map(([from, to], a) => {
+    const axis = {
+      from,
+      to,
+      cells: cells[a],
+      ...(a === 1 && geometry === 'axisymmetric' && { radial: true }),
+    };
+    const { at, ratio } = stretches?.[a ? 'y' : 'x'] ?? { at: from, ratio: 1 };
+    return stretched(axis, typeof at === 'number' ? [at, at] : at, ratio);
+  });
 }
-
-export const bodySchema = z.strictObject({ shape: z.literal('segment'), from: point, to: point });

@@ -17,6 +17,7 @@ export interface SolverSummary {
   // Of a moment solver.
   firstOrderFallbacks?: number;
   firstOrderSteps?: number;
+  massDefect?: number;
   retakenSteps?: number;
   residual?: number | null;
   fluctuation?: number | null;

@@ -18,6 +18,7 @@ import { file } from './init/file.js';
 import { formula } from './init/formula.js';
 import { regions } from './init/regions.js';
 import { waveSpeeds } from './waves/index.js';
+import { surface } from './sampler/surface.js';
 
 export const graphStages = [
   uniform,
@@ -30,6 +31,7 @@ export const graphStages = [
   line,
   probe,
   field,
+  surface,
 ];
 export const graphStageChoice = choiceOf('stage', graphStages);
 

@@ -11,6 +11,8 @@ import { blaming, expectVector } from './blame.js';
 export interface StepContext {
   readonly model: MomentModel;
   readonly gas: Gas;
+  /** p/ρ for each kelvin. */
+  readonly gasConstant: number;
   readonly cfl: number;
   /** Divide an SI value by these to use it in a formula. */
   readonly units: Units;

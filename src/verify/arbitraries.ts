@@ -17,7 +17,7 @@ const STEPS = 1000;
 export function between(low: number, high: number): fc.Arbitrary<number> {
   const unit = Math.max(Math.abs(low), Math.abs(high)) / STEPS || 1;
   return fc
-    .noBias(fc.integer({ min: Math.round(low / unit), max: Math.round(high / unit) }))
+    .noBias(fc.integer({ min: Math.ceil(low / unit - 1e-9), max: Math.floor(high / unit + 1e-9) }))
     .map((k) => k * unit + 0);
 }
 

@@ -1,5 +1,6 @@
-/** Rotations and mirrors of a model's variables, known only by their names and indices. */
+/** The rotations and mirrors that the laws apply. */
 import type { Variable } from '../physics/moments.js';
+import { transformed as transformedTensors } from '../physics/rotation.js';
 import { AXES, type Axis } from '../physics/tensor.js';
 
 export type Orthogonal = readonly (readonly number[])[];
@@ -25,32 +26,8 @@ export function rotation(angles: readonly number[]): Orthogonal {
 /** It takes x to y, y to z, and z to x, exactly. */
 export const X_TO_Y: Orthogonal = matrix((i, j) => (i === (j + 1) % 3 ? 1 : 0));
 
-/** Transforms primitive variables, conserved ones or their fluxes, as symmetric tensors. */
-export function transformed(
+export const transformed = (
   variables: readonly Variable[],
   O: Orthogonal,
   values: readonly number[],
-): number[] {
-  const family = ({ name, indices }: Variable): string =>
-    name.slice(0, name.length - indices.length);
-  return variables.map((variable, own) => {
-    if (variable.indices === '') return values[own];
-    const terms = [...variable.indices].reduce(
-      (partial, index) =>
-        partial.flatMap(({ indices, weight }) =>
-          AXES.map((j) => ({
-            indices: indices + 'xyz'[j],
-            weight: weight * O['xyz'.indexOf(index)][j],
-          })),
-        ),
-      [{ indices: '', weight: 1 }],
-    );
-    return terms.reduce((sum, { indices, weight }) => {
-      const sorted = [...indices].sort().join('');
-      const k = variables.findIndex(
-        (other) => family(other) === family(variable) && other.indices === sorted,
-      );
-      return k < 0 || weight === 0 ? sum : sum + weight * values[k];
-    }, 0);
-  });
-}
+): number[] => transformedTensors(variables, O, values) as number[];

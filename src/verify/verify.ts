@@ -92,7 +92,14 @@ async function runTrial(trial: Trial, { seed = 1, runs = 500 }: VerifyOptions): 
   const use: Use = { model, cfl };
   const namedState = (): ReturnType<typeof model.fromMoments> =>
     model.fromMoments(maxwellian(1, [2, 0, 0], 1));
-  const rig = new Rig({ model, cfl, gas: unitGas(trial.gas), units: SI, namedState });
+  const rig = new Rig({
+    model,
+    cfl,
+    gas: unitGas(trial.gas),
+    gasConstant: 1 / 300,
+    units: SI,
+    namedState,
+  });
   const product =
     kind === 'scheme' ? { flux: stages[0].product, limiter: stages[1].product } : stages[0].product;
   const findings: Finding[] = [];

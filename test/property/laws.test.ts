@@ -33,7 +33,7 @@ const seed = fc.readConfigureGlobal().seed;
 const OPTIONS = {
   inflow: { state: 'any' },
   'body-force': { acceleration: [1, 2, 3] },
-  diffuse: { temperature: 1e23 },
+  diffuse: { temperature: 300 },
 };
 
 test.each(builtInStages.filter(({ kind }) => kind in laws).map((use) => [use.kind, use.name, use]))(

@@ -23,7 +23,16 @@ export const allEdges = (boundary) => ({
 });
 
 /** `initial` is a function of position, or one state a cell; a state is fourteen moments. */
-export function flowCase({ domain, boundaries, bodies, states, initial, path = 0.5, ...solver }) {
+export function flowCase({
+  domain,
+  boundaries,
+  bodies,
+  states,
+  initial,
+  path = 0.5,
+  samplers,
+  ...solver
+}) {
   const grid = domain.cells.map((cells, a) => ({
     from: domain['xy'[a]][0],
     to: domain['xy'[a]][1],
@@ -38,7 +47,7 @@ export function flowCase({ domain, boundaries, bodies, states, initial, path = 0
     domain,
     bodies,
     boundaries,
-    stages: { start, flow: { use: 'solver/moments', input: 'start', ...solver } },
+    stages: { start, flow: { use: 'solver/moments', input: 'start', ...solver }, ...samplers },
   });
 }
 

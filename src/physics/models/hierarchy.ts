@@ -14,7 +14,7 @@ type Shared = 'variables' | 'conserved' | 'primitive' | 'addConserved' | 'fromMo
 export interface Hierarchy extends Pick<MomentModel, Shared> {
   fluxes(
     closing: (moments: Moments, axis: Axis) => ClosingMoments,
-  ): Pick<MomentModel, 'flux' | 'mixedFlux'>;
+  ): Required<Pick<MomentModel, 'flux' | 'mixedFlux'>>;
 }
 
 /** Where P, Q and R begin among the fourteen moments. */

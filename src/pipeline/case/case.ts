@@ -5,6 +5,7 @@ import { parse } from '../../schemas/parse.js';
 import { gridOfDomain, momentsOfState } from '../../schemas/setup.js';
 import type { Setup } from '../../stages/graph-stage.js';
 import { checkGraph } from '../graph.js';
+import { resolveBodies } from './bodies.js';
 import { checkReferences, checkSetup } from './check-setup.js';
 import { caseSchema, type CaseInput, type ResolvedCase } from './schema.js';
 
@@ -45,11 +46,14 @@ export function checkCase(content: unknown, locate: Locator): Case {
   const resolved = parsed.value;
   const gas = gasOf(resolved.gas);
   const { states, domain, bodies, boundaries, stages } = resolved;
+  const grid = gridOfDomain(domain);
+  const { outlines, problems } = resolveBodies(grid, bodies);
+  passes(problems);
   const setup: Setup = {
     gas,
     states: mapValues(states, (state) => momentsOfState(state, gas)),
-    grid: gridOfDomain(domain),
-    bodies: mapValues(bodies, ({ from, to }) => ({ points: [from, to], closed: false })),
+    grid,
+    bodies: outlines,
     boundaries: mapValues(boundaries, ({ product }) => product),
   };
   passes([

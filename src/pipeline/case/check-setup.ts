@@ -1,8 +1,14 @@
 /** Checks that the domain, the bodies, the boundaries and the names of states fit together. */
 import { totalmem } from 'node:os';
 import { under, type Path, type Problem } from '../../errors.js';
-import { cellCount, contains, describeCells, type Grid, type Point } from '../../grid/grid.js';
-import type { Outline } from '../../grid/outline.js';
+import {
+  cellCount,
+  contains,
+  describeCells,
+  describeExtent,
+  type Grid,
+  type Point,
+} from '../../grid/grid.js';
 import { EDGES } from '../../grid/walls.js';
 import { packMoments } from '../../physics/moments.js';
 import { Choice } from '../../schemas/definition.js';
@@ -20,27 +26,12 @@ function checkPoint(grid: Grid, position: Point, path: Path): Problem[] {
     return [{ path, message: `the domain has ${form}.` }];
   }
   if (contains(grid, position)) return [];
-  const extent = grid.map(({ from, to }, a) => `${'xy'[a]} from ${from} to ${to}`).join(' and ');
   return [
-    { path, message: `[${position.join(', ')}] is outside the domain, which has ${extent}.` },
+    {
+      path,
+      message: `[${position.join(', ')}] is outside the domain, which has ${describeExtent(grid)}.`,
+    },
   ];
-}
-
-function checkBody(grid: Grid, name: string, { points: [from, to] }: Outline): Problem[] {
-  const body = { from, to };
-  const whole = (message: string): Problem[] => [{ path: [], message }];
-  if (grid.length === 1) return whole('a body needs a two-dimensional domain.');
-  if (EDGES.flat().some((edge) => edge === name)) {
-    return whole(`"${name}" names an edge of the domain. Give the body another name.`);
-  }
-  const ends = (['from', 'to'] as const).flatMap((end) => checkPoint(grid, body[end], [end]));
-  if (ends.length > 0) return ends;
-  const constant = grid.filter((_, a) => body.from[a] === body.to[a]);
-  if (constant.length === 2) return whole('the two ends of the segment are the same point.');
-  if (constant.length === 0) return whole('a segment must be parallel to x or to y.');
-  const across = body.from[grid.indexOf(constant[0])];
-  if (across !== constant[0].from && across !== constant[0].to) return [];
-  return whole("the segment lies on the domain's edge. Set that edge's boundary instead.");
 }
 
 function checkBoundaries({ grid, bodies, boundaries }: Setup): Problem[] {
@@ -64,6 +55,18 @@ function checkBoundaries({ grid, bodies, boundaries }: Setup): Problem[] {
       problems.push({ path: [name], message: `"${opposite}" must be periodic too.` });
     }
   }
+  const [, radius] = grid;
+  if (
+    radius?.radial &&
+    boundaries.bottom &&
+    (radius.from === 0 ? !boundaries.bottom.mirrors : boundaries.bottom.wraps)
+  ) {
+    problems.push({
+      path: ['bottom'],
+      message:
+        radius.from === 0 ? 'this edge is the axis: use symmetry.' : 'a radius cannot be periodic.',
+    });
+  }
   return under(['boundaries'], problems);
 }
 
@@ -84,13 +87,8 @@ export function checkReferences(setup: Setup, value: unknown, path: Path = []): 
 }
 
 export function checkSetup(setup: Setup): Problem[] {
-  const { grid, bodies, states } = setup;
-  const problems = [
-    ...Object.entries(bodies).flatMap(([name, body]) =>
-      under(['bodies', name], checkBody(grid, name, body)),
-    ),
-    ...checkBoundaries(setup),
-  ];
+  const { grid, states } = setup;
+  const problems = checkBoundaries(setup);
   for (const [name, state] of Object.entries(states)) {
     if (packMoments(state).every(Number.isFinite) && (state.R as number) > 0) continue;
     problems.push({

@@ -1,9 +1,10 @@
 /** The whole case, as a schema and as a TypeScript type. */
 import { z } from 'zod';
+import { bodySchema } from '../../schemas/body.js';
 import type { ChoiceInput } from '../../schemas/definition.js';
 import { gasSchema } from '../../schemas/gas.js';
 import { plainName } from '../../schemas/options.js';
-import { bodySchema, domainSchema, stateSchema } from '../../schemas/setup.js';
+import { domainSchema, stateSchema } from '../../schemas/setup.js';
 import type { StateInput } from '../../schemas/setup.js';
 import { boundaryChoice, type boundaries } from '../../stages/boundary/index.js';
 import { graphStageChoice, type graphStages } from '../../stages/index.js';

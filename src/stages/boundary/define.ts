@@ -17,10 +17,12 @@ export interface BoundaryInput extends StepContext {
   axis: Axis;
   /** 1 if the boundary lies towards increasing `axis` from the gas, and -1 otherwise. */
   outward: 1 | -1;
+  /** A slanted wall is met in a frame of its own, in which `inside` and `namedState` are given. This takes a vector there. */
+  toLocal: (vector: Vector) => Vector;
 }
 
 /** A particle that has reached a wall. */
-export interface Impact extends Pick<StepContext, 'gas' | 'units'> {
+export interface Impact extends Pick<StepContext, 'gas' | 'units' | 'gasConstant'> {
   velocity: Vector;
   /** The unit vector from the wall into the gas. */
   normal: Vector;
@@ -36,6 +38,12 @@ export interface ParticleBoundary {
 
 export interface Boundary {
   ghost(input: BoundaryInput): Vector;
+  /** The flux along `axis`, if it is not to be the solver's flux against the ghost. The ghost then gives only slopes. */
+  flux?: (input: BoundaryInput) => Vector;
+  /** The wall's velocity in m/s, of which the part along it counts. */
+  sliding?: readonly number[];
+  /** The domain is half of a flow that is symmetric about it. */
+  mirrors?: boolean;
   /** It joins two opposite edges. */
   wraps?: boolean;
   /** Absent if it serves the moment solvers alone. */
@@ -49,10 +57,11 @@ export function defineBoundary<const Name extends string, Shape extends z.ZodRaw
   more?: (options: OptionsOf<Shape>) => Omit<Boundary, 'ghost'>,
 ): Definition<'boundary', Boundary, Name, Shape> {
   return new Definition('boundary', header, (options, self) => {
-    const { particles, ...rest } = more?.(options) ?? {};
+    const { particles, flux, ...rest } = more?.(options) ?? {};
     const reflect = particles?.reflect;
     return {
       ...rest,
+      flux: flux && ((input) => blaming(self, () => expectState(flux(input), input))),
       ghost: (input) => blaming(self, () => expectState(ghost(input, options), input)),
       particles: reflect
         ? {

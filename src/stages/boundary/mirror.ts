@@ -13,7 +13,7 @@ export const mirrored = ({ velocity, normal }: Impact): Vector =>
 export const symmetry = defineBoundary(
   { name: 'symmetry', summary: 'A plane of mirror symmetry.' },
   mirror,
-  () => ({ particles: { reflect: mirrored } }),
+  () => ({ mirrors: true, particles: { reflect: mirrored } }),
 );
 
 export const specular = defineBoundary(

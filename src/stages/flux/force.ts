@@ -14,7 +14,8 @@ export const force = defineFlux(
     name: 'force',
     summary: 'A centred flux: FORCE, or FORCE-α with alpha above 1.',
     options: { alpha: z.number().min(1).default(1) },
-    refuses({ cfl }, { alpha }) {
+    refuses({ cfl, model }, { alpha }) {
+      if (model.gradients) return 'its middle state has no gradients. Try hll.';
       const limit = Math.sqrt(2 * alpha - 1) / alpha;
       return (
         cfl > limit && `with alpha = ${alpha} it is stable only up to cfl = ${limit.toFixed(3)}.`

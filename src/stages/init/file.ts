@@ -1,5 +1,5 @@
 import { messageOf, type Problem } from '../../errors.js';
-import type { Grid } from '../../grid/grid.js';
+import { describeExtent } from '../../grid/grid.js';
 import { readField } from '../../io/read-vtk.js';
 import { Definition, type OptionsOf } from '../../schemas/definition.js';
 import { filePath } from '../../schemas/file-path.js';
@@ -9,8 +9,6 @@ import type { GraphStage, Setup } from '../graph-stage.js';
 const options = { path: filePath };
 
 function check(path: string, { gas, grid }: Setup): Problem[] {
-  const extentOf = (axes: Grid): string =>
-    axes.map(({ from, to }, a) => `${'xy'[a]} from ${from} to ${to}`).join(' and ');
   const problem = (message: string): Problem[] => [{ path: ['path'], message }];
   try {
     const stored = readField(path, gas).grid;
@@ -23,7 +21,7 @@ function check(path: string, { gas, grid }: Setup): Problem[] {
     return covers
       ? []
       : problem(
-          `its field has ${extentOf(stored)}, which does not cover the domain, with ${extentOf(grid)}.`,
+          `its field has ${describeExtent(stored)}, which does not cover the domain, with ${describeExtent(grid)}.`,
         );
   } catch (error) {
     return problem(messageOf(error));

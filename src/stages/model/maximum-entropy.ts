@@ -1,7 +1,9 @@
-/** The three members of the maximum-entropy family. Their equations are in physics/models. */
+/** The maximum-entropy family. Their equations are in physics/models. */
 import { eulerModel } from '../../physics/models/euler.js';
 import { fourteenMomentModel } from '../../physics/models/fourteen.js';
 import { gaussianModel } from '../../physics/models/gaussian.js';
+import { regularizedModel } from '../../physics/models/regularized.js';
+import { MONATOMIC_PRANDTL } from '../../physics/gas.js';
 import { positive } from '../../schemas/options.js';
 import { defineModel } from './define.js';
 
@@ -13,6 +15,15 @@ export const euler5 = defineModel(
 export const gaussian10 = defineModel(
   { name: 'gaussian10', summary: 'Adds the pressure tensor; no heat flux.' },
   () => gaussianModel,
+);
+
+export const regularized10 = defineModel(
+  {
+    name: 'regularized10',
+    summary: 'gaussian10 with a heat flux down the gradient of P/ρ.',
+    options: { prandtl: positive.default(MONATOMIC_PRANDTL) },
+  },
+  ({ prandtl }) => regularizedModel(prandtl),
 );
 
 export const moment14 = defineModel(

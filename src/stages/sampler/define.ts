@@ -1,5 +1,6 @@
 import { EMPTY, filter, ignoreElements } from 'rxjs';
 import type { z } from 'zod';
+import type { Problem } from '../../errors.js';
 import type { StageFiles } from '../../io/output-folder.js';
 import { Definition } from '../../schemas/definition.js';
 import type { Header, NoOptions, OptionsOf } from '../../schemas/definition.js';
@@ -20,6 +21,7 @@ export interface SamplerInput {
 export function defineSampler<const Name extends string, Shape extends z.ZodRawShape = NoOptions>(
   header: Header<Name, Shape>,
   begin: (input: SamplerInput, options: OptionsOf<Shape>) => (frame: Frame) => Promise<void>,
+  check?: (setup: Setup, options: OptionsOf<Shape>) => Problem[],
 ): Definition<'sampler', GraphStage, Name, { input: typeof stageName } & Shape> {
   const full = typeof header === 'string' ? { name: header } : header;
   const withInput = {
@@ -32,6 +34,7 @@ export function defineSampler<const Name extends string, Shape extends z.ZodRawS
     const { every } = options as { every?: Interval };
     return {
       every,
+      check: (setup) => check?.(setup, options) ?? [],
       connect(input, { setup, files, warn }) {
         if (!files) {
           warn('nothing is sampled, since the run has no output folder.');

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import type { Vector } from '../../kernels/expression.js';
 import type { Boundary } from '../../stages/boundary/define.js';
 import { rusanov } from '../../stages/flux/rusanov.js';
 import { states } from '../arbitraries.js';
@@ -17,7 +18,9 @@ function ghostLaw(
 ): Law<Subject<Boundary>> {
   return law(name, statement, fc.tuple(states), ({ stage, rig }) => {
     const ghost = (axis: 0 | 1, outward: 1 | -1): Ghost =>
-      compiled([rig.size], (inside) => stage.ghost({ ...rig.context, inside, axis, outward }));
+      compiled([rig.size], (inside) =>
+        stage.ghost({ ...rig.context, inside, axis, outward, toLocal: (vector) => vector }),
+      );
     const check = prepare(rig, { right: ghost(0, 1), left: ghost(0, -1), top: ghost(1, 1) });
     return ([state]) =>
       rig.report(check(rig.primitiveOf(state)), { inside: rig.primitiveOf(state) });
@@ -25,6 +28,25 @@ function ghostLaw(
 }
 
 export const boundaryLaws = [
+  law(
+    'impermeability',
+    'if it has a flux of its own, that carries no mass',
+    states,
+    ({ stage: { flux }, rig }: Subject<Boundary>) => {
+      const input = {
+        ...rig.context,
+        axis: 0,
+        outward: 1,
+        toLocal: (vector: Vector) => vector,
+      } as const;
+      const own = flux && compiled([rig.size], (inside) => flux({ ...input, inside }));
+      return (state) => {
+        const inside = rig.primitiveOf(state);
+        const leak = own && leakOf(rig, own(inside), inside);
+        return rig.report(leak?.includes('mass') && leak, { inside });
+      };
+    },
+  ),
   ghostLaw(
     'realizability',
     'the ghost state is realizable',

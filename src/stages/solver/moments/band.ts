@@ -4,14 +4,16 @@
  * Every record is stored a row at a time: all cells of its first component, then one pitch on all
  * of the second. So neighbouring cells fill a vector register, and a halo row is one block.
  */
+import { CUT_REACH } from '../../../grid/cut-mesh.js';
 import { rowCount } from '../../../grid/grid.js';
 import { MAX_OVERRUN } from '../../../kernels/machine.js';
+import { isPlain, METRIC_SIZE, metricOf } from './balance.js';
 import type { CompiledScheme } from './compile.js';
 import { measureSize } from './measure-kernels.js';
 import { bufferCount } from './passes.js';
 import { wraps } from './scheme.js';
 import { CONTROL_SIZE, TALLY_SIZE } from './step-control.js';
-import { cellSize } from './step-kernels.js';
+import { cellSize } from './tracing.js';
 
 /** MUSCL reaches two cells each way. */
 export const HALO = 2;
@@ -39,11 +41,20 @@ export class Band {
   readonly sharedSize: number;
   /** The reals reserved so far. */
   size = 0;
+  /** What its memory must hold, besides the state, before the first step. */
+  readonly constants: { address: number; values: Float64Array }[] = [];
 
   private readonly halo: number;
   private readonly cells: number[];
   private readonly anchors: number;
   private readonly weights: number;
+  private readonly metrics?: number;
+  private readonly known = new Map<string, number>();
+  /** By the length of a record, the row of constants that is being filled. */
+  private readonly filling = new Map<
+    number,
+    { address: number; values: Float64Array; used: number }
+  >();
 
   constructor(
     readonly compiled: CompiledScheme,
@@ -56,7 +67,7 @@ export class Band {
     // An odd number of lines, so that the components of a record fall in different cache sets.
     this.pitch = LINE * (Math.ceil((LINE + this.columns + HALO + MAX_OVERRUN) / LINE) | 1);
     this.rowLength = this.pitch * cellSize(compiled);
-    this.halo = scheme.grid.length > 1 ? HALO : 0;
+    this.halo = scheme.mesh ? CUT_REACH : scheme.grid.length > 1 ? HALO : 0;
     const stored = end - first + 2 * this.halo;
     const storedRows = Array.from({ length: stored }, (_, k) => first - this.halo + k);
     this.rows = storedRows.filter((row) => this.owns(row));
@@ -73,6 +84,59 @@ export class Band {
     );
     this.anchors = this.reserveRows(this.rows.length * state.size);
     this.weights = this.reserveRows(stored);
+    if (isPlain(scheme.grid)) return;
+    const { address, values } = this.reserveConstants(this.rows.length * METRIC_SIZE);
+    this.metrics = address;
+    for (let cell = first * this.columns; cell < end * this.columns; cell++) {
+      const at = this.metric(cell % this.columns, Math.floor(cell / this.columns)) - address;
+      metricOf(scheme.grid, cell, compiled.context.units.length).forEach(
+        (value, k) => (values[at + k * this.pitch] = value),
+      );
+    }
+  }
+
+  /** Hands out room for single records, several to a row. */
+  slots(components: number): () => number {
+    let [next, end] = [0, 0];
+    return () => {
+      if (next === end) {
+        next = this.reserveRows(components);
+        end = next + this.pitch - LINE;
+      }
+      return next++;
+    };
+  }
+
+  /** The address of a record with these values, for a list launch. */
+  constant(record: readonly number[]): number {
+    const key = record.join();
+    if (!this.known.has(key)) {
+      const open = this.filling.get(record.length);
+      const row =
+        open && open.used < this.pitch - LINE
+          ? open
+          : { ...this.reserveConstants(record.length), used: 0 };
+      record.forEach((value, k) => (row.values[row.used + k * this.pitch] = value));
+      this.known.set(key, row.address + row.used++);
+      this.filling.set(record.length, row);
+    }
+    return this.known.get(key) as number;
+  }
+
+  private reserveConstants(components: number): { address: number; values: Float64Array } {
+    const block = {
+      address: this.reserveRows(components),
+      values: new Float64Array(components * this.pitch - LINE),
+    };
+    this.constants.push(block);
+    return block;
+  }
+
+  /** On a plain grid no kernel reads it, and any address will do. */
+  metric(column: number, row: number): number {
+    return this.metrics === undefined
+      ? this.weight(column, row)
+      : this.metrics + (row - this.first) * METRIC_SIZE * this.pitch + column;
   }
 
   reserve(reals: number): number {

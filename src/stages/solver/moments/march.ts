@@ -6,10 +6,17 @@ import { resample } from '../../../grid/resample.js';
 import type { Until } from '../../../schemas/options.js';
 import type { SolverSummary } from '../../../schemas/summary.js';
 import { nextDue } from '../../cadence.js';
-import { handleTo, type Frame, type FrameContent, type Progress } from '../../frame.js';
+import {
+  handleTo,
+  type Frame,
+  type FrameContent,
+  type Progress,
+  type Surfaces,
+} from '../../frame.js';
 import type { StageContext } from '../../graph-stage.js';
 import { notSteady, saveLastGood } from '../endings.js';
 import { diagnose } from '../../diagnosis.js';
+import { massDefect, withSolidsFilled } from './cut-fields.js';
 import { scalesOf } from '../scales.js';
 import type { Scheme } from './scheme.js';
 import { Solve, statesOf } from './solve.js';
@@ -22,6 +29,7 @@ function checkInterval(cells: number): number {
 
 class March {
   status: SolverSummary['status'] = 'cancelled';
+  massDefect?: number;
   private readonly cells: number;
   private readonly steady?: SteadyTest;
   private readonly endStep: number;
@@ -99,6 +107,7 @@ class March {
       repairs: this.solve.total('repairs'),
       firstOrderFallbacks: this.solve.total('fallbacks'),
       firstOrderSteps: this.solve.total('firstOrderSteps'),
+      massDefect: this.massDefect,
       retakenSteps: this.solve.total('retakes'),
       residual: this.residual ?? null,
       drift: this.steady?.drift ?? null,
@@ -119,7 +128,7 @@ export async function* march(
   context: StageContext,
 ): AsyncGenerator<FrameContent> {
   const { grid } = scheme;
-  const initial: Field = resample(await start.fields.read(), start.grid, grid);
+  const initial = withSolidsFilled(scheme, resample(await start.fields.read(), start.grid, grid));
   const fault = diagnose(scheme.model, grid, statesOf(scheme, initial));
   if (fault)
     throw new RunError(`${context.name}, step 0, ${fault}\nIt came from "${start.stage}".`);
@@ -128,6 +137,7 @@ export async function* march(
   const solve = await Solve.start(scheme, initial, units, context.host);
   const run = new March(solve, until, crossingTime, context);
   let result: Field;
+  let surfaces: Surfaces;
   try {
     do {
       const { step, time } = solve;
@@ -142,7 +152,8 @@ export async function* march(
         );
       }
     } while (!run.finished);
-    result = await solve.read();
+    [result, surfaces] = [await solve.read(), await solve.surfaces()];
+    run.massDefect = massDefect(scheme, initial, result);
     run.status = 'done';
   } catch (error) {
     run.status = 'failed';
@@ -163,5 +174,13 @@ export async function* march(
       `${firstOrderSteps} of ${steps} steps left a cell unrealizable, and were taken again at first order.`,
     );
   if ('use' in until && !converged) context.warn(notSteady(steps, drift ?? undefined));
-  yield { step: steps, time, final: true, grid, fields: handleTo(result), progress: run.progress };
+  yield {
+    step: steps,
+    time,
+    final: true,
+    grid,
+    fields: handleTo(result),
+    surfaces,
+    progress: run.progress,
+  };
 }

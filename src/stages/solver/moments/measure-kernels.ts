@@ -2,7 +2,7 @@
 import { traceKernel, type Kernel } from '../../../kernels/kernel.js';
 import { math } from '../../../kernels/math.js';
 import { thermalScales } from '../../../physics/model.js';
-import type { Tracing } from './step-kernels.js';
+import type { Tracing } from './tracing.js';
 
 /** How many sums `measureKernel` gives. */
 export const measureSize = ({ state }: Tracing): number => 2 * state.size + 1;

@@ -10,16 +10,17 @@ import { measureSize } from './measure-kernels.js';
 import { other, PARITIES, passesOf, type Parity, type Pass } from './passes.js';
 import { rowSweep } from './row-sweep.js';
 import { CONTROL, TALLY_SIZE } from './step-control.js';
+import { surfaceFaces, surfaceSweep, type SurfaceFace } from './surfaces.js';
 import { wallCells, wallSweep } from './wall-sweep.js';
 
 export interface PlannedBand {
   band: Band;
   plan: PartitionPlan;
-  /** What its memory must hold, besides the state, before the first step. */
-  constants: { address: number; values: Float64Array }[];
+  /** For each parity, where the routine `loads` leaves each of its surface faces, by the face's number. */
+  loads: Map<number, number>[];
 }
 
-export const routineName = (job: 'measure' | 'anchor', parity: Parity): string =>
+export const routineName = (job: 'measure' | 'anchor' | 'loads', parity: Parity): string =>
   `${job} ${parity}`;
 const sweepName = (parity: Parity, { stage }: Pass): string => `sweep ${parity}.${stage}`;
 
@@ -27,12 +28,12 @@ function routinesOf(
   band: Band,
   bandCount: number,
   wide: boolean,
+  faces: readonly SurfaceFace[],
 ): Omit<PlannedBand, 'plan'> & { routines: Record<string, Launch[]> } {
   const { ids, scheme } = band.compiled;
   const { columns, rows } = band;
   const nearWalls = wallCells(band);
-  const zero = band.reserve(2);
-  const one = zero + 1;
+  const loads: PlannedBand['loads'] = [];
 
   const weights = new Float64Array(rows.length * band.pitch);
   const start = band.weight(0, band.first);
@@ -65,9 +66,12 @@ function routinesOf(
       routines[sweepName(buffer, pass)] = [
         ...relaxing,
         ...sweepRows(pass),
-        ...wallSweep(band, nearWalls, pass, { one, zero }),
+        ...wallSweep(band, nearWalls, buffer, pass),
       ];
     }
+    const { sweep, addresses } = surfaceSweep(band, faces, buffer);
+    routines[routineName('loads', buffer)] = sweep.launches();
+    loads.push(addresses);
     // One sum a row: the host adds them in order, so the total is the same for any partitioning.
     routines[routineName('measure', buffer)] = rows.map((row, k) => {
       const sums = band.measures + k * measureSize(band.compiled);
@@ -77,15 +81,16 @@ function routinesOf(
       rowLaunch(ids.copy, columns, now(row), band.anchor(row)),
     );
   }
-  const constants = [
-    { address: one, values: Float64Array.of(1) },
-    { address: start, values: weights.subarray(0, band.weight(columns, band.end - 1) - start) },
-  ];
-  return { band, routines, constants };
+  band.constants.push({
+    address: start,
+    values: weights.subarray(0, band.weight(columns, band.end - 1) - start),
+  });
+  return { band, routines, loads };
 }
 
 function planEach(compiled: CompiledScheme, count: number, wide: boolean): PlannedBand[] {
   const rows = rowCount(compiled.scheme.grid);
+  const faces = surfaceFaces(compiled.scheme);
   const cut = (k: number): number => Math.round((k * rows) / count);
   const bands = Array.from(
     { length: count },
@@ -98,7 +103,7 @@ function planEach(compiled: CompiledScheme, count: number, wide: boolean): Plann
   const rowsStart = count * TALLY_SIZE;
 
   return bands.map((band, index) => {
-    const { routines, constants } = routinesOf(band, count, wide);
+    const { routines, loads } = routinesOf(band, count, wide, faces);
     const sweeps = (parity: Parity): Sweep[] =>
       passesOf(compiled.scheme, parity).map((pass) => {
         const transfer = (row: number): Transfer => ({
@@ -134,7 +139,7 @@ function planEach(compiled: CompiledScheme, count: number, wide: boolean): Plann
         mailboxSize: rowsStart + posted.length * rowLength,
       },
     };
-    return { band, plan, constants };
+    return { band, plan, loads };
   });
 }
 

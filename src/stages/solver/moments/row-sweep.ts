@@ -13,6 +13,7 @@ import { SIDES, type Side } from './compile.js';
 import { listLaunch, rowLaunch } from './launches.js';
 import { other, type Pass } from './passes.js';
 import { wraps, type GridDirection } from './scheme.js';
+import { faceSize } from './tracing.js';
 
 const OUTWARD = [-1, 1];
 
@@ -30,7 +31,7 @@ interface Scratch {
 }
 
 function reserveScratch(band: Band, wide: boolean): Scratch {
-  const { state, flux, scheme } = band.compiled;
+  const { state, scheme } = band.compiled;
   const ring = (components: number, kept: number): Rows => {
     const length = wide ? band.rows.length + 2 : kept;
     const rows = Array.from({ length }, () => band.reserveRows(components));
@@ -41,7 +42,7 @@ function reserveScratch(band: Band, wide: boolean): Scratch {
     states: scheme.limiter
       ? scheme.grid.map((_, axis) => [ring(state.size, 1), ring(state.size, 1 + axis)])
       : [],
-    fluxes: scheme.grid.map((_, axis) => ring(flux.size + 1, 1 + axis)),
+    fluxes: scheme.grid.map((_, axis) => ring(faceSize(band.compiled), 1 + axis)),
   };
 }
 
@@ -137,6 +138,7 @@ class RowSweep {
     const cells = [
       ...[from, to, start].map((buffer) => band.cell(buffer, 0, row)),
       band.weight(0, row),
+      band.metric(0, row),
     ];
     const faces = this.scratch.fluxes.flatMap((fluxes, axis) => [
       fluxes(row),
@@ -157,7 +159,7 @@ class RowSweep {
   }
 
   private edge(axis: GridDirection, side: Side): number {
-    return this.ids.ghost(EDGES[axis][side], axis, side);
+    return this.ids.boundary(EDGES[axis][side], axis, side).ghost;
   }
 
   private lastColumn(side: Side): number {

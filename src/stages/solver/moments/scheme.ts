@@ -1,4 +1,7 @@
 /** Everything that decides what a moment solver computes. */
+import { cutMeshOf, type CutMesh } from '../../../grid/cut-mesh.js';
+import type { Outline } from '../../../grid/outline.js';
+import { gasConstant } from '../../../physics/gas.js';
 import type { Grid } from '../../../grid/grid.js';
 import { EDGES, wallOf, type Wall } from '../../../grid/walls.js';
 import { inputs, inputsOf, type Vector } from '../../../kernels/expression.js';
@@ -16,6 +19,9 @@ export interface Scheme {
   setup: Setup;
   /** The solver's own grid, which may be coarser than the setup's. */
   grid: Grid;
+  /** Plates parallel to the axes lie on faces. If there is any other body, all cut the cells. */
+  walls: readonly (Wall & { name: string })[];
+  mesh?: CutMesh;
   model: MomentModel;
   limiter?: Limiter;
   flux: Flux;
@@ -37,11 +43,16 @@ export function wraps({ setup }: Scheme, axis: GridDirection): boolean {
   return setup.boundaries[EDGES[axis][0]].wraps === true;
 }
 
-export function wallsOf({ setup, grid }: Scheme): (Wall & { name: string })[] {
-  return Object.entries(setup.bodies).map(([name, body]) => ({
-    name,
-    ...wallOf(grid, body.points),
-  }));
+export const isAligned = ({ closed, points: [from, to] }: Outline): boolean =>
+  !closed && (from[0] === to[0] || from[1] === to[1]);
+
+export function geometryOf({ bodies }: Setup, grid: Grid): Pick<Scheme, 'grid' | 'walls' | 'mesh'> {
+  if (!Object.values(bodies).every(isAligned))
+    return { grid, walls: [], mesh: cutMeshOf(grid, bodies) };
+  return {
+    grid,
+    walls: Object.entries(bodies).map(([name, body]) => ({ name, ...wallOf(grid, body.points) })),
+  };
 }
 
 /** The SI value of one kernel unit of each primitive variable. */
@@ -58,6 +69,7 @@ export function stepContext(
     cfl,
     units,
     gas: gasInUnits(setup.gas, units),
+    gasConstant: gasConstant(setup.gas) / units.speed ** 2,
     namedState: (name) =>
       math`${model.fromMoments(setup.states[name])} / ${variableUnits(model, units)}`,
   };
@@ -69,7 +81,11 @@ export function hasInflow(scheme: Scheme): boolean {
   return directionsOf(scheme.grid).some((axis) =>
     EDGES[axis].some((edge, side) => {
       const boundary = scheme.setup.boundaries[edge];
-      return inputsOf(boundary.ghost({ ...context, axis, outward: side ? 1 : -1 })).length === 0;
+      return (
+        inputsOf(
+          boundary.ghost({ ...context, axis, outward: side ? 1 : -1, toLocal: (vector) => vector }),
+        ).length === 0
+      );
     }),
   );
 }

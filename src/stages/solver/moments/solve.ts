@@ -14,6 +14,9 @@ import { passesOf, type Parity } from './passes.js';
 import { planBands, routineName, type PlannedBand } from './plan.js';
 import { variableUnits, type Scheme } from './scheme.js';
 import { CONTROL, CONTROL_SIZE, COUNTERS, type Control } from './step-control.js';
+import { invariantsOf, surfaceFaces } from './surfaces.js';
+import { FLUX_SCALE } from './tracing.js';
+import type { Surfaces } from '../../frame.js';
 
 /** A time that is never reached. WGSL does not promise infinities. */
 const NEVER = 1e30;
@@ -172,7 +175,41 @@ export class Solve {
   async read(cells?: readonly number[]): Promise<Field> {
     const states = await this.fetch(this.current, cells);
     const count = cells?.length ?? cellCount(this.scheme.grid);
-    return Field.from(this.scheme.setup.gas, count, (k) => this.embed(states(cells?.[k] ?? k)));
+    return Field.from(this.scheme.setup.gas, count, (k) => {
+      const cell = cells?.[k] ?? k;
+      return this.scheme.mesh?.solid[cell] ? [] : this.embed(states(cell));
+    });
+  }
+
+  /** What the gas gives each face of a body or an edge in a second. */
+  async surfaces(): Promise<Surfaces> {
+    const { model } = this.scheme;
+    const { carried } = this.compiled.flux;
+    const [elements, invariants] = [surfaceFaces(this.scheme), invariantsOf(model)];
+    const received = new Float64Array(5 * elements.length);
+    await this.each(async (partition, { band, loads }) => {
+      await partition.run(routineName('loads', this.current));
+      const faces = [...loads[this.current]];
+      const values = await partition.snapshot(
+        faces.flatMap(([, address]) =>
+          carried.map((_, k) => ({ address: address + k * band.pitch, length: 1 })),
+        ),
+      );
+      faces.forEach(([number], place) => {
+        const { aligned, area } = elements[number];
+        const scale =
+          ((aligned?.side === 0 ? -area : area) * this.units.density * this.units.speed) /
+          FLUX_SCALE;
+        invariants.forEach((row, part) => {
+          const flux = carried.reduce(
+            (sum, variable, k) => sum + row[variable] * values[place * carried.length + k],
+            0,
+          );
+          received[5 * number + part] = flux * scale * this.units.speed ** [0, 1, 1, 1, 2][part];
+        });
+      });
+    });
+    return { elements, loads: [{ duration: 1, received }] };
   }
 
   /** What is wrong with the step that failed. */
@@ -200,12 +237,8 @@ export class Solve {
     );
   }
 
-  private async load(
-    partition: Partition,
-    { band, constants }: PlannedBand,
-    states: States,
-  ): Promise<void> {
-    for (const { address, values } of constants) await partition.write(address, values);
+  private async load(partition: Partition, { band }: PlannedBand, states: States): Promise<void> {
+    for (const { address, values } of band.constants) await partition.write(address, values);
     const rowWrites = [...band.rows, ...band.haloRows].map((row) => {
       const block = new Float64Array(band.rowLength);
       const firstCell = wrapped(row, rowCount(this.scheme.grid)) * band.columns;

@@ -12,9 +12,9 @@ import { timeChoice } from '../../time/index.js';
 import { wavesChoice } from '../../waves/index.js';
 import { withWaves } from '../../waves/define.js';
 import { solverOptions, solverStage } from '../define.js';
-import { checkScheme } from './check.js';
+import { checkCutBodies, checkScheme } from './check.js';
 import { march } from './march.js';
-import { hasInflow, type Scheme } from './scheme.js';
+import { geometryOf, hasInflow, type Scheme } from './scheme.js';
 
 const options = {
   ...solverOptions,
@@ -38,7 +38,7 @@ export function schemeOf(chosen: MomentSolverOptions, setup: Setup): Scheme {
   const { step, timeStep } = chosen;
   const scheme = {
     setup,
-    grid: coarsened(setup.grid, chosen.coarsen),
+    ...geometryOf(setup, coarsened(setup.grid, chosen.coarsen)),
     model: withWaves(chosen.model.product, step.waves.product),
     limiter: step.limiter?.product,
     flux: step.flux.product,
@@ -71,7 +71,8 @@ function check(chosen: MomentSolverOptions, setup: Setup): Problem[] {
         : [];
     }),
   );
-  return refusals.length > 0 ? refusals : checkScheme(schemeOf(chosen, setup));
+  const problems = [...refusals, ...checkCutBodies(setup, coarsened(setup.grid, chosen.coarsen))];
+  return problems.length > 0 ? problems : checkScheme(schemeOf(chosen, setup));
 }
 
 export const momentSolver = new Definition(

@@ -1,160 +1,127 @@
-/**
- * The launches that step again the cells whose stencil meets a wall, and overwrite the row sweep's
- * result there. They use the same kernels on lists of cells, so a face that both sweeps compute
- * gets the same flux to the bit, and each side of a thin wall gets ghost states of its own.
- */
+/** The launches that step again the cells near walls, and overwrite the row sweep's result there. */
+import { asPlane } from '../../../grid/cut-cells.js';
+import type { Volume } from '../../../grid/cut-mesh.js';
 import { EDGES } from '../../../grid/walls.js';
 import type { Launch } from '../../../kernels/machine.js';
+import { GATHERED, metricOf, sumSize, WEIGHT_SIZE } from './balance.js';
 import { HALO, wrapped, type Band } from './band.js';
-import { SIDES, type Side } from './compile.js';
-import { listLaunch } from './launches.js';
-import { other, type Pass } from './passes.js';
-import { directionsOf, wallsOf, wraps, type GridDirection, type Scheme } from './scheme.js';
+import { SIDES } from './compile.js';
+import { cellNumbered, ListSweep, type Cell } from './list-sweep.js';
+import type { Pass } from './passes.js';
+import { directionsOf, wraps } from './scheme.js';
 
-/** A column and a row. The row is numbered on past a periodic edge, as halo rows are. */
-export type Cell = readonly [number, number];
-
-/** The cells of a band that are within the stencil's reach of a wall. */
+/** The cells of a band for which the row sweep's result does not stand. */
 export function wallCells(band: Band): Cell[] {
   const { scheme } = band.compiled;
+  const plane = asPlane(scheme.grid);
   const cells = new Map<string, Cell>();
-  for (const { normal, face, start, end } of wallsOf(scheme)) {
-    const count = scheme.grid[normal].cells;
-    for (let across = face - HALO; across < face + HALO; across++) {
-      if ((across < 0 || across >= count) && !wraps(scheme, normal)) continue;
-      for (let along = start; along < end; along++) {
-        const index = wrapped(across, count);
-        const cell: Cell = normal === 0 ? [index, along] : [along, index];
-        if (band.owns(cell[1])) cells.set(cell.join(), cell);
-      }
+  const add = (cell: Cell): unknown => band.owns(cell[1]) && cells.set(cell.join(), cell);
+  function addStrip(normal: number, [first, last]: number[], [start, end]: number[]): void {
+    const count = plane[normal].cells;
+    for (let across = first; across < last; across++) {
+      if ((across < 0 || across >= count) && !wraps(scheme, normal as 0 | 1)) continue;
+      for (let along = start; along < end; along++)
+        add(normal === 0 ? [wrapped(across, count), along] : [along, wrapped(across, count)]);
     }
   }
+  for (const { normal, face, start, end } of scheme.walls)
+    addStrip(normal, [face - HALO, face + HALO], [start, end]);
+  for (const axis of directionsOf(scheme.grid)) {
+    for (const side of SIDES.filter((each) => scheme.setup.boundaries[EDGES[axis][each]].flux)) {
+      const index = side * (plane[axis].cells - 1);
+      addStrip(axis, [index, index + 1], [0, plane[1 - axis].cells]);
+    }
+  }
+  for (const cell of scheme.mesh?.volumes.keys() ?? []) add(cellNumbered(band, cell));
+  scheme.mesh?.solid.forEach((solid, cell) => solid && add(cellNumbered(band, cell)));
   return [...cells.values()];
 }
 
-/** What lies on one side of a cell: another cell, or the name of a boundary. */
-function neighbours(
-  scheme: Scheme,
-): (cell: Cell, axis: GridDirection, side: Side) => Cell | string {
-  const walls = wallsOf(scheme);
-  return (cell, axis, side) => {
-    const [across, along] = [axis, 1 - axis].map((a) => wrapped(cell[a], scheme.grid[a].cells));
-    const face = across + side;
-    const wall = walls.find(
-      (w) => w.normal === axis && w.face === face && along >= w.start && along < w.end,
+/** Sums the faces of a cut cell, and gives the sum's address and the first round that may read it. */
+function gather(
+  sweep: ListSweep,
+  cell: Cell,
+  { faces, walls, capacity }: Volume,
+  sumSlot: () => number,
+): { sum: number; round: number } {
+  const { band } = sweep;
+  const weights = (area: number, sign: number, outward: readonly number[]): number =>
+    band.constant(
+      [sign, ...outward].map(
+        (part) => (part * area * band.compiled.context.units.length) / capacity,
+      ),
     );
-    if (wall) return wall.name;
-    if (face % scheme.grid[axis].cells === 0 && !wraps(scheme, axis)) return EDGES[axis][side];
-    const step = side ? 1 : -1;
-    return axis === 0
-      ? [wrapped(cell[0] + step, scheme.grid[0].cells), cell[1]]
-      : [cell[0], cell[1] + step];
-  };
+  const terms = [
+    ...faces.map(({ axis, side, area, beyond }) => [
+      sweep.face(
+        cell,
+        axis,
+        side,
+        typeof beyond === 'string' ? beyond : cellNumbered(band, beyond),
+      ),
+      weights(area, side ? -1 : 1, [0, 0].with(axis, side ? 1 : -1)),
+    ]),
+    ...walls.map((wall) => [
+      sweep.cutWall(wall),
+      weights(
+        wall.area,
+        -1,
+        wall.normal.map((part) => -part),
+      ),
+    ]),
+  ];
+  let [sum, round] = [band.constant(new Array<number>(sumSize(band.compiled)).fill(0)), 0];
+  for (; round * GATHERED < terms.length; round++) {
+    const padding = [terms[0][0], band.constant(new Array<number>(WEIGHT_SIZE).fill(0))];
+    const some = Array.from({ length: GATHERED }, (_, k) => terms[round * GATHERED + k] ?? padding);
+    const before = sum;
+    sweep.later(round, band.compiled.ids.cut?.gather[round % 2] as number, [
+      (sum = sumSlot()),
+      before,
+      ...some.flat(),
+    ]);
+  }
+  return { sum, round };
 }
 
-/** Hands out room for single records, several to a row. */
-function slots(band: Band, components: number): () => number {
-  let [next, end] = [0, 0];
-  return () => {
-    if (next === end) {
-      next = band.reserveRows(components);
-      end = next + band.columns;
-    }
-    return next++;
-  };
-}
-
-const PHASES = ['cell ghosts', 'reconstruction', 'face ghosts', 'fluxes', 'update'] as const;
-type Phase = (typeof PHASES)[number];
-
-/** `one` and `zero` are the addresses of those two weights. */
+/** `parity` is the buffer with the state at the start of the step. */
 export function wallSweep(
   band: Band,
   cells: readonly Cell[],
+  parity: number,
   { from, to, start, stage }: Pass,
-  { one, zero }: { one: number; zero: number },
 ): Launch[] {
-  const { scheme, ids, state, flux } = band.compiled;
-  const beside = neighbours(scheme);
-  const [stateSlot, fluxSlot] = [slots(band, state.size), slots(band, flux.size + 1)];
-  const counted = new Set(cells.map((cell) => cell.join()));
-  const addressOf = (cell: Cell): number => band.cell(from, ...cell);
-
-  const work = PHASES.map(() => new Map<number, number[][]>());
-  function schedule(phase: Phase, kernel: number, item: number[]): void {
-    const lists = work[PHASES.indexOf(phase)];
-    if (!lists.has(kernel)) lists.set(kernel, []);
-    lists.get(kernel)?.push(item);
-  }
-
-  // Neighbours share ghosts, face states and fluxes, and each is computed and counted once.
-  const made = new Map<string, number[]>();
-  function once(kernel: number, given: number[], make: () => number[]): number[] {
-    const key = `${kernel}: ${given.join()}`;
-    if (!made.has(key)) made.set(key, make());
-    return made.get(key) as number[];
-  }
-
-  function ghost(phase: Phase, kernel: number, inside: number): number {
-    return once(kernel, [inside], () => {
-      const slot = stateSlot();
-      schedule(phase, kernel, [inside, slot]);
-      return [slot];
-    })[0];
-  }
-
-  /** The address of the next cell on that side, or of its ghost. */
-  function nextCell(cell: Cell, axis: GridDirection, side: Side): number {
-    const neighbour = beside(cell, axis, side);
-    if (typeof neighbour !== 'string') return addressOf(neighbour);
-    return ghost('cell ghosts', ids.ghost(neighbour, axis, side), addressOf(cell));
-  }
-
-  /** A cell's ports in the flux kernel of the face on that side of it. */
-  function faceSide(cell: Cell, axis: GridDirection, side: Side): number[] {
-    const { reconstruct } = ids;
-    const [centre, weight] = [addressOf(cell), counted.has(cell.join()) ? one : zero];
-    if (reconstruct === undefined) return [centre, centre, weight];
-    const stencil = [nextCell(cell, axis, 0), centre, nextCell(cell, axis, 1)];
-    const states = once(reconstruct, stencil, () => {
-      const slots = SIDES.map(stateSlot);
-      schedule('reconstruction', reconstruct, [...stencil, ...slots, band.control]);
-      return slots;
-    });
-    return [states[side], centre, weight];
-  }
-
-  function faceFlux(cell: Cell, axis: GridDirection, side: Side): number {
-    const inside = faceSide(cell, axis, side);
-    const neighbour = beside(cell, axis, side);
-    const outside =
-      typeof neighbour === 'string'
-        ? [
-            ghost('face ghosts', ids.ghost(neighbour, axis, side), inside[0]),
-            nextCell(cell, axis, side),
-            zero,
-          ]
-        : faceSide(neighbour, axis, other(side));
-    const sides = side ? [...inside, ...outside] : [...outside, ...inside];
-    return once(ids.flux[axis], sides, () => {
-      const slot = fluxSlot();
-      schedule('fluxes', ids.flux[axis], [slot, band.tally, ...sides]);
-      return [slot];
-    })[0];
-  }
-
+  const { scheme, ids, context } = band.compiled;
+  const sweep = new ListSweep(band, from, new Set(cells.map((cell) => cell.join())));
+  const sumSlot = band.slots(sumSize(band.compiled));
+  const updates: [kernel: number, item: number[]][] = [];
+  let lastRound = 0;
   for (const cell of cells) {
-    const faces = directionsOf(scheme.grid).flatMap((axis) =>
-      SIDES.map((side) => faceFlux(cell, axis, side)),
-    );
-
-    schedule('update', ids.update[stage], [
+    const number = cell[1] * band.columns + cell[0];
+    const volume = scheme.mesh?.volumes.get(number);
+    const ports = (metric: number): number[] => [
       ...[from, to, start].map((buffer) => band.cell(buffer, ...cell)),
-      one,
+      band.constant([1]),
+      metric,
       band.control,
       band.tally,
-      ...faces,
-    ]);
+    ];
+    if (ids.cut && scheme.mesh?.solid[number]) {
+      updates.push([ids.cut.hold, [parity, to].map((buffer) => band.cell(buffer, ...cell))]);
+    } else if (ids.cut && volume) {
+      const { sum, round } = gather(sweep, cell, volume, sumSlot);
+      lastRound = Math.max(lastRound, round);
+      updates.push([
+        ids.cut.update[stage],
+        [...ports(band.constant(metricOf(scheme.grid, number, context.units.length, volume))), sum],
+      ]);
+    } else {
+      const faces = directionsOf(scheme.grid).flatMap((axis) =>
+        SIDES.map((side) => sweep.face(cell, axis, side)),
+      );
+      updates.push([ids.update[stage], [...ports(band.metric(...cell)), ...faces]]);
+    }
   }
-  return work.flatMap((lists) => [...lists].map(([kernel, items]) => listLaunch(kernel, items)));
+  for (const [kernel, item] of updates) sweep.later(lastRound, kernel, item);
+  return sweep.launches();
 }

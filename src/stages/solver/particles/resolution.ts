@@ -77,7 +77,7 @@ export function judgeField(arena: Arena, field: Field): Rates & { warnings: Map<
     const [crossing, frequency, width, count] = verdict(field.moments(cell), cell);
     rates.crossing = Math.max(rates.crossing, crossing);
     rates.frequency = Math.max(rates.frequency, frequency);
-    if (width > 1)
+    if (width > 1.01)
       Object.assign(
         wide,
         { cells: wide.cells + 1 },

@@ -9,6 +9,7 @@ import {
   type Int,
   type Variable,
 } from '../../../kernels/procedure/values.js';
+import { gasConstant as gasConstantOf } from '../../../physics/gas.js';
 import type { Random } from '../../../physics/random.js';
 import { dot } from '../../../physics/tensor.js';
 import { ELEMENT } from './geometry.js';
@@ -54,7 +55,8 @@ export function strike(
   { element, velocity, weight, random }: Strike,
   { absorbed, grazed }: Record<'absorbed' | 'grazed', () => void>,
 ): void {
-  const { surfaces, gas, units } = world.arena;
+  const { surfaces, gas, units, setup } = world.arena;
+  const gasConstant = gasConstantOf(setup.gas) / units.speed ** 2;
   const record = world.elements.at(element);
   const normal = [...record.reals(ELEMENT.normal, 2), 0];
   const [before, surface] = [velocity.get(), record.int(ELEMENT.surface)];
@@ -63,7 +65,7 @@ export function strike(
     for (const reflect of new Set(surfaces.map((each) => each.reflect))) {
       const alike = surfaces.flatMap((each, number) => (each.reflect === reflect ? [number] : []));
       when(or(...alike.map((number) => surface.equals(number))), () => {
-        const after = reflect?.({ velocity: before, normal, random, gas, units });
+        const after = reflect?.({ velocity: before, normal, random, gas, gasConstant, units });
         const kept = after ? math`${carriedBy(before)} - ${carriedBy(after)}` : carriedBy(before);
         tally(world, element, math`${weight} * ${kept}`);
         if (after) velocity.set(after);
