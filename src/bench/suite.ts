@@ -6,7 +6,6 @@ import { inlineHost } from '../pipeline/actors/inline-host.js';
 import { PoolHost } from '../pipeline/actors/pool-host.js';
 import { availability } from '../pipeline/backends.js';
 import type { PartitionHost } from '../stages/partitions.js';
-import type { Solve } from '../stages/solver/moments/solve.js';
 import { allocationPerStep } from './allocation.js';
 import { operationsPerStep, peakArithmetic } from './peak.js';
 import { peerRunner, race, stepper, type Contestant, type Peer } from './race.js';

@@ -90,7 +90,7 @@ test('a field sampler with an interval writes a series', async () => {
 });
 
 test("the docs' own flux, in a file beside the case, gives the built-in result", async () => {
-  const [, source] = /```ts\n(\/\/ my-flux\.ts.*?)```/s.exec(readText(root, 'docs/stages.md'));
+  const [, source] = /```ts\n(\/\/ my-flux\.ts.*?)```/s.exec(readText(root, 'docs/own-stages.md'));
   const cwd = scratch({ 'my-flux.ts': source, 'sod.yaml': readText(config('sod')) });
   await rarefy(['run', 'sod.yaml', '--out', 'theirs'], { cwd });
   await rarefy(['run', 'sod.yaml', '--out', 'mine', ...set('stages.tube.step.flux=./my-flux.ts')], {

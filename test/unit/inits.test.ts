@@ -89,7 +89,7 @@ test('init/formula and init/regions set each cell by its centre', async () => {
   expect(first).toMatchObject({ rho: 1.5, uy: 2, p: 4.5 });
   const regions = [
     { state: 'b', x: [1, 4], where: 'y < 3' },
-    { state: 'c', centre: [2.5, 2.5], radius: 1 },
+    { state: 'c', center: [2.5, 2.5], radius: 1 },
   ];
   expect(
     (await diagonalOf({ use: 'init/regions', state: 'a', regions })).map(({ rho }) => rho),

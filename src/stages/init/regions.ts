@@ -11,24 +11,24 @@ const region = z
     state: z.string(),
     x: extent.optional(),
     y: extent.optional(),
-    centre: z.array(z.number()).min(1).max(2).optional(),
+    center: z.array(z.number()).min(1).max(2).optional(),
     radius: positive.optional(),
     where: positionFormula.optional(),
   })
-  .refine(({ centre, radius }) => !centre === !radius, {
-    error: '"centre" and "radius" go together.',
+  .refine(({ center, radius }) => !center === !radius, {
+    error: '"center" and "radius" go together.',
   })
   .refine(({ x, y, radius, where }) => x ?? y ?? radius ?? where, {
-    error: 'give "x", "y", "centre" and "radius", or "where".',
+    error: 'give "x", "y", "center" and "radius", or "where".',
   });
 
 function includes(
-  { x, y, centre, radius = 0, where }: z.output<typeof region>,
+  { x, y, center, radius = 0, where }: z.output<typeof region>,
   at: Point,
 ): boolean {
   return (
     [x, y].every((range, a) => !range || (at[a] >= range[0] && at[a] < range[1])) &&
-    (!centre || Math.hypot(...at.map((value, a) => value - centre[a])) < radius) &&
+    (!center || Math.hypot(...at.map((value, a) => value - center[a])) < radius) &&
     (!where || where.at(at) > 0)
   );
 }
@@ -43,7 +43,7 @@ export const regions = defineInit(
   ({ states, position }, options) =>
     states[options.regions.findLast((each) => includes(each, position))?.state ?? options.state],
   ({ states, grid }, options) =>
-    options.regions.flatMap(({ state, y, centre }, k) => {
+    options.regions.flatMap(({ state, y, center }, k) => {
       const problem = (
         key: string,
         message: string,
@@ -56,8 +56,8 @@ export const regions = defineInit(
           `no state named "${state}". ${suggest(state, Object.keys(states))}`,
         );
       if (y && grid.length === 1) return problem('y', 'the domain has no y axis.');
-      return centre && centre.length !== grid.length
-        ? problem('centre', `expected ${grid.length} coordinates.`)
+      return center && center.length !== grid.length
+        ? problem('center', `expected ${grid.length} coordinates.`)
         : [];
     }),
 );

@@ -79,7 +79,9 @@ export async function* march(
       throw located(error, 'at the start');
     },
   );
-  let [course, result, status]: [Course?, Field?, SolverSummary['status']?] = [];
+  let course: Course | undefined;
+  let result: Field;
+  let status: SolverSummary['status'] | undefined;
   try {
     course = await Course.begin(solve, schedule, crossingTime, first, inflowRates(arena));
     while (!course.state.finished) {
