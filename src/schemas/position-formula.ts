@@ -42,7 +42,9 @@ const LANGUAGE: Language<number, Point> = {
     '>=': (a, b) => Number(a >= b),
   },
   functions: {
-    ...Object.fromEntries(UNARY.map((name) => [name, [1, 1, (value: number) => Math[name](value)]])),
+    ...Object.fromEntries(
+      UNARY.map((name) => [name, [1, 1, (value: number) => Math[name](value)]]),
+    ),
     min: [2, Infinity, Math.min],
     max: [2, Infinity, Math.max],
     hypot: [2, 3, Math.hypot],
