@@ -27,7 +27,13 @@ export function compiled(
     widths.reduce((a, b) => a + b),
     (all) => formula(...widths.map((width, k) => all.slice(starts[k], starts[k] + width))),
   );
-  return (...vectors) => [...evaluate(vectors.flat())];
+  return (...vectors) => {
+    const results = evaluate(([] as number[]).concat(...vectors));
+    // Spreading a typed array, or flattening a list, would take longer than the formula.
+    const copy = new Array<number>(results.length);
+    for (let k = 0; k < copy.length; k++) copy[k] = results[k];
+    return copy;
+  };
 }
 
 export class Rig {

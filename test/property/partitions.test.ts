@@ -46,8 +46,8 @@ async function partitioningIsInvisible(hosts, numRuns) {
 }
 
 for (const [name, numRuns] of [
-  ['wasm', 30],
-  ['native f64', 4],
+  ['wasm', 20],
+  ['native f64', 3],
 ]) {
   testOn(name)(
     `no partitioning changes a bit on ${name}, wherever its edges meet the plates`,

@@ -69,7 +69,7 @@ test.each([
   ['[24, 12]', '[2400000, 1200000]', 'domain.cells: 2400000 × 1200000 cells need about'],
   ['[24, 12]', '[2, 1]', 'the body "plate" separates no two cells'],
   ['x: [-3, 3]', 'x: [3, -3]', 'domain.x: the lower end must come first.'],
-  ['to: [0, 0.5]', 'to: [1, 0.5]', '6:3 bodies.plate: a segment must be parallel to x or to y.'],
+  ['to: [0, 0.5]', 'to: [0, 5]', '6:3 bodies.plate: [0, 5] is outside the domain'],
   ['to: [0, 0.5]', 'to: [1, 0]', "lies on the domain's edge"],
   ['  top: outflow\n', '', '7:1 boundaries.top: "top" needs a boundary'],
   ['right: outflow', 'right: periodic', '9:10 boundaries.right: "left" must be periodic too.'],
@@ -147,7 +147,7 @@ describe('--set', () => {
     );
     expect(domain.cells).toEqual([48, 12]);
     expect(stages.fine).toMatchObject({ cfl: 0.3, model: { use: 'moment14', sigmaLimit: 0.01 } });
-    expect(stages.fine.step).toEqual({ flux: 'rusanov', source: ['bgk'], time: 'euler' });
+    expect(stages.fine.step).toEqual({ flux: 'rusanov', waves: { use: 'estimate', factor: 1 }, source: ['bgk'], time: 'euler' });
   });
 
   test('changes one use of an alias, not the others', async () => {
@@ -185,14 +185,14 @@ describe('a stage from a file', () => {
     });
 
   test.each([
-    ['export const x: number = 1;', 'it must export one stage'],
+    ['export const x: number = 1;', 'it exports no stage'],
     [
       "export default rarefy.defineLimiter('mine', () => 0);",
       'is of the kind limiter; this place takes a flux.',
     ],
     [
       "export default rarefy.defineFlux('mine', ({ left }) => left.F.slice(1));",
-      'the flux cannot be compiled: it must give 14 values',
+      'mine.ts:2: the flux "mine" cannot be compiled: it must give 14 values',
     ],
     [
       "export default rarefy.defineFlux('mine', ({ left }) => left.F.map((f) => f * 2));",

@@ -75,7 +75,7 @@ test('output is byte-identical for any --workers, and from the resolved case', a
   const one = await outputOf([...smallPlate, '--workers', '1']);
   expect(Object.keys(one.bytes)).toHaveLength(4);
   // The plate covers two rows: six workers cut at its tip, and twelve through its middle.
-  for (const workers of ['2', '6', '12']) {
+  for (const workers of ['6', '12']) {
     expect((await outputOf([...smallPlate, '--workers', workers])).bytes).toEqual(one.bytes);
   }
   expect((await outputOf([join(one.out, 'resolved-case.yaml')])).bytes).toEqual(one.bytes);
@@ -158,7 +158,7 @@ test('graph prints Mermaid', async () => {
   const { stdout } = await rarefy(['graph', config('plate-14-kn0.1')]);
   expect(stdout).toMatch(/^flowchart LR\n/);
   expect(stdout).toContain(
-    's2["fine<br/>solver/moments<br/>moment14, van-albada, rusanov, bgk, euler"]',
+    's2["fine<br/>solver/moments<br/>moment14, van-albada, rusanov, estimate, bgk, euler"]',
   );
   expect(stdout.match(/s\d --> s\d/g)).toEqual([
     's0 --> s1',

@@ -22,7 +22,7 @@ test('mistakes are named', () => {
   expect(() => math`(${1} + 2`).toThrow('expected ")", found the end');
   expect(() => math`${2}^0.5`).toThrow('a whole number');
   expect(() => math`${1} ${2}`).toThrow('expected an operator');
-  expect(() => math`sin(1)`).toThrow('found sin');
+  expect(() => math`sin(1)`).toThrow('found "sin"');
   expect(() => math`${undefined} + 1`).toThrow('not undefined');
   expect(() => input() + 1).toThrow('a JavaScript operator');
 });

@@ -22,8 +22,10 @@ function offBy(label, value, reference) {
 
 test('particle Couette shear is within 2 percent at k = 0.1', () => checkCouette(0.1));
 
-test('the error of the 14-moment Couette shear grows with k, and stays bounded', async () => {
-  for (const k of [1, 10]) expect(Math.abs(await couetteShear(k, 'moments'))).toBeLessThan(0.25);
+test('beyond k = 0.1 the 14-moment Couette shear is too low, and more so as k grows', async () => {
+  const errors = [await couetteShear(1, 'moments'), await couetteShear(10, 'moments')];
+  expect(errors[0]).toBeLessThan(-0.05);
+  expect(errors[1]).toBeLessThan(errors[0]);
 });
 
 // PANTERA (bgk) and SPARTA (dsmc), in N/m on the half plate.
