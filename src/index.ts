@@ -19,6 +19,7 @@ export { cellAt, cellCentre, type Grid, type Point } from './grid/grid.js';
 // Stages of one's own
 export { defineBoundary } from './stages/boundary/define.js';
 export { defineCollisions, meanState } from './stages/collisions/define.js';
+export { defineDissipation } from './stages/dissipation/define.js';
 export { defineFlux } from './stages/flux/define.js';
 export { defineInit } from './stages/init/define.js';
 export { defineLimiter } from './stages/limiter/define.js';

@@ -1,40 +1,37 @@
 /** Eigenvalues, which no straight-line code can find. Compiled kernels call back here for them. */
-import { createRequire } from 'node:module';
-import type * as Linear from 'ml-matrix';
+import { eachEigenvalue } from './eigenvalues.js';
 
 export const SPECTRUM_PARTS = ['lowest', 'highest', 'imaginary'] as const;
 
 /** The most operands that a call may have: the part, and a matrix of 32 × 32. */
 export const MOST_OPERANDS = 1 + 32 * 32;
 
-let library: typeof Linear | undefined;
-
 /** The parts of one matrix are asked for in turn, for a vector's worth of matrices at a time. */
 const REMEMBERED = 32;
-const recent: { entries: Float64Array; parts: number[] }[] = [];
+const recent: { operands: Float64Array; parts: number[] }[] = [];
 
 function partsOf(entries: Float64Array): number[] {
-  if (!entries.every(Number.isFinite)) return SPECTRUM_PARTS.map(() => NaN);
-  library ??= createRequire(import.meta.url)('ml-matrix') as typeof Linear;
-  const size = Math.round(Math.sqrt(entries.length));
-  const found = new library.EigenvalueDecomposition(
-    library.Matrix.from1DArray(size, size, entries),
-  );
-  return [
-    Math.min(...found.realEigenvalues),
-    Math.max(...found.realEigenvalues),
-    Math.max(...found.imaginaryEigenvalues),
-  ];
+  for (let k = 0; k < entries.length; k++)
+    if (!Number.isFinite(entries[k])) return SPECTRUM_PARTS.map(() => NaN);
+  const parts = [Infinity, -Infinity, 0];
+  eachEigenvalue(entries, (real, imaginary) => {
+    parts[0] = Math.min(parts[0], real);
+    parts[1] = Math.max(parts[1], real);
+    parts[2] = Math.max(parts[2], imaginary);
+  });
+  return parts;
+}
+
+function sameMatrix(a: Float64Array, b: Float64Array): boolean {
+  for (let k = a.length - 1; k > 0; k--) if (a[k] !== b[k]) return false;
+  return a.length === b.length;
 }
 
 /** `operands` is a position in SPECTRUM_PARTS, and then a square matrix by rows. */
 export function spectrumOf(operands: Float64Array): number {
-  const entries = operands.subarray(1);
-  let known = recent.findLast(
-    (old) => old.entries.length === entries.length && old.entries.every((x, k) => x === entries[k]),
-  );
+  let known = recent.findLast((old) => sameMatrix(old.operands, operands));
   if (!known) {
-    recent.push((known = { entries: entries.slice(), parts: partsOf(entries) }));
+    recent.push((known = { operands: operands.slice(), parts: partsOf(operands.slice(1)) }));
     if (recent.length > REMEMBERED) recent.shift();
   }
   return known.parts[operands[0]];

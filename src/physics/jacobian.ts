@@ -1,6 +1,6 @@
 /** The flux Jacobian of any model, by exact differentiation. */
 import { jacobianAt } from '../kernels/differentiate.js';
-import type { Vector } from '../kernels/expression.js';
+import { less, select, spectrum, type Scalar, type Vector } from '../kernels/expression.js';
 import { math } from '../kernels/math.js';
 import { boosted, thermalScales, type MomentModel } from './model.js';
 import { dot, type Axis } from './tensor.js';
@@ -26,4 +26,13 @@ export function comovingJacobian(model: MomentModel, W: Vector, axis: Axis): Vec
         )} * (${scales[j]} * ${inverses[i]})`,
     ),
   );
+}
+
+/** Round-off parts a repeated eigenvalue by up to about this much of the fastest one. */
+const ROUND_OFF = 1e-5;
+
+/** The largest imaginary part of any wave speed along an axis. It is 0 where the model is hyperbolic. */
+export function imaginarySpeed(model: MomentModel, W: Vector, axis: Axis): Scalar {
+  const { lowest, highest, imaginary } = spectrum(comovingJacobian(model, W, axis));
+  return select(less(math`${ROUND_OFF} * (${highest} - ${lowest})`, imaginary), imaginary, 0);
 }

@@ -21,6 +21,9 @@ const MONOMIALS: Monomial[] = [
 ];
 export const RAW_COUNT = MONOMIALS.length;
 
+/** Q_ijk, R_ijkk and S_ijjkk. */
+export const CLOSING_MONOMIALS = MONOMIALS.slice(1 + SINGLES.length + PAIRS.length);
+
 export function monomialsOf(v: Vector): Vector {
   const factors = [[], [dot(v, v)], [dot(v, v), dot(v, v)]];
   return MONOMIALS.map(([components, squares]) =>
@@ -71,6 +74,6 @@ export function centralMoments(
   const packed = [density, ...u, ...central(PAIRS, 0), ...central(SINGLES, 1), ...central([[]], 2)];
   return {
     fourteen: packed,
-    closing: [...central(TRIPLES, 0), ...central(PAIRS, 1), ...central(SINGLES, 2)],
+    closing: CLOSING_MONOMIALS.map((monomial) => mul(density, shifted(monomial))),
   };
 }

@@ -16,7 +16,8 @@ export type StageKind =
   | 'source'
   | 'time'
   | 'collisions'
-  | 'waves';
+  | 'waves'
+  | 'dissipation';
 
 export type NoOptions = Record<never, z.ZodType>;
 export type OptionsOf<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;

@@ -19,6 +19,7 @@ import { formula } from './init/formula.js';
 import { regions } from './init/regions.js';
 import { waveSpeeds } from './waves/index.js';
 import { surface } from './sampler/surface.js';
+import { dissipations } from './dissipation/index.js';
 
 export const graphStages = [
   uniform,
@@ -42,6 +43,7 @@ export const builtInStages: readonly Definition[] = [
   ...limiters,
   ...fluxes,
   ...waveSpeeds,
+  ...dissipations,
   ...sources,
   ...timeSchemes,
   ...collisionModels,

@@ -67,7 +67,10 @@ test('lines on faces, on edges and through corners take one cell at each place',
 
 test('a symmetric plate stays symmetric when it is moved to the faces', () => {
   for (let cells = 4; cells < 60; cells++) {
-    const { start, end } = wallOf(gridOf([4, cells]), [[0, -0.5], [0, 0.5]]);
+    const { start, end } = wallOf(gridOf([4, cells]), [
+      [0, -0.5],
+      [0, 0.5],
+    ]);
     expect(start + end).toBe(cells);
   }
 });

@@ -147,7 +147,12 @@ describe('--set', () => {
     );
     expect(domain.cells).toEqual([48, 12]);
     expect(stages.fine).toMatchObject({ cfl: 0.3, model: { use: 'moment14', sigmaLimit: 0.01 } });
-    expect(stages.fine.step).toEqual({ flux: 'rusanov', waves: { use: 'estimate', factor: 1 }, source: ['bgk'], time: 'euler' });
+    expect(stages.fine.step).toEqual({
+      flux: 'rusanov',
+      waves: { use: 'estimate', factor: 1 },
+      source: ['bgk'],
+      time: 'euler',
+    });
   });
 
   test('changes one use of an alias, not the others', async () => {

@@ -39,8 +39,9 @@ test.each([
   const moments =
     'stages.moments={use: solver/moments, input: start, model: moment14, coarsen: 3, step: {source: bgk}, until: steady}';
   const timing = [
-    `stages.fine.until={time: ${kn === 1 ? 0.012 : 0.004}}`,
-    `stages.fine.average={time: ${kn === 1 ? 0.008 : 0.002}}`,
+    'stages.fine.until={time: 0.012}',
+    // BGK keeps energy only on average, so at Kn = 0.1 its drag wanders, and needs longer.
+    `stages.fine.average={time: ${kn === 0.1 && collisions === 'bgk' ? 0.02 : 0.008}}`,
   ];
   const { totals } = await solve(
     `plate-particles-kn${kn}`,
@@ -50,8 +51,9 @@ test.each([
     loads('fine'),
     ...timing,
   );
+  const { drag, errors } = totals('fine-loads').plate;
   expect(
-    offBy(`plate drag, Kn ${kn}, ${collisions}`, totals('fine-loads').plate.drag, reference),
+    offBy(`plate drag ± ${errors.drag.toPrecision(2)}, Kn ${kn}, ${collisions}`, drag, reference),
   ).toBeLessThan(0.02);
 });
 

@@ -20,8 +20,11 @@ function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memory): We
   /** The operands are vectors at the start of the memory, and the result replaces the first. */
   function spectrum(count: number): void {
     const vectors = new Float64Array(memory.buffer, 0, count * LANES);
-    for (let lane = 0; lane < LANES; lane++)
-      vectors[lane] = spectrumOf(vectors.filter((_, k) => k % LANES === lane));
+    const operands = new Float64Array(count);
+    for (let lane = 0; lane < LANES; lane++) {
+      for (let k = 0; k < count; k++) operands[k] = vectors[k * LANES + lane];
+      vectors[lane] = spectrumOf(operands);
+    }
   }
   return new WebAssembly.Instance(module, { host: { memory, spectrum } }).exports;
 }

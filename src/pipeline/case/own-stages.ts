@@ -14,7 +14,17 @@ const FILE = /^([^#]*\.[mc]?[jt]s)(?:#(.+))?$/i;
 const PACKAGE = /^(((?:@[\w.-]+\/)?\w[\w.-]*)(?:\/[\w./-]+)?)(?:#(.+))?$/;
 
 /** Only where a stage is expected does a word mean a package. */
-const STAGE_KEYS = ['use', 'model', 'limiter', 'flux', 'waves', 'source', 'time', 'collisions'];
+const STAGE_KEYS = [
+  'use',
+  'model',
+  'limiter',
+  'flux',
+  'waves',
+  'dissipation',
+  'source',
+  'time',
+  'collisions',
+];
 
 export const isStageFile = (text: string): boolean => FILE.test(text);
 

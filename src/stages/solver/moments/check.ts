@@ -8,6 +8,8 @@ import { SI } from '../../../physics/units.js';
 import type { Setup } from '../../graph-stage.js';
 import { compileScheme } from './compile.js';
 import { isAligned, type Scheme } from './scheme.js';
+import { diffusivities } from './diffusion.js';
+import { inputs } from '../../../kernels/expression.js';
 
 /** Cut cells need bodies that keep clear of each other, and of periodic edges. */
 export function checkCutBodies({ bodies, boundaries }: Setup, grid: Grid): Problem[] {
@@ -62,6 +64,8 @@ export function checkScheme(scheme: Scheme): Problem[] {
       warning: true,
     });
   }
-  compileScheme(scheme, SI, scheme.model.variables.keys());
+  const compiled = compileScheme(scheme, SI, scheme.model.variables.keys());
+  if (scheme.dissipation)
+    diffusivities(compiled, scheme.dissipation, inputs(compiled.state.length));
   return problems;
 }

@@ -11,6 +11,7 @@ import { guard, reconstruct, type Limiter } from '../../limiter/define.js';
 import type { GridDirection } from './scheme.js';
 import { CONTROL, TALLY } from './step-control.js';
 import { FLUX_SCALE, hintAhead, storeFace, type Tracing } from './tracing.js';
+import { diffusionAcross } from './diffusion.js';
 
 type Outward = BoundaryInput['outward'];
 const unchanged = (vector: Vector): Vector => vector;
@@ -73,11 +74,12 @@ export function fluxKernel(tracing: Tracing, axis: GridDirection): Kernel {
         return faceState(scheme.model, W, axis);
       });
       if (axis === 0) hintAhead(tracing, sides[1], 3);
+      const diffusion = diffusionAcross(tracing, [sides[1], sides[4]], axis);
       storeFace(
         tracing,
         face,
-        numericalFlux(tracing, left, right, axis),
-        max(left.fastestWave, right.fastestWave),
+        math`${numericalFlux(tracing, left, right, axis)} + ${FLUX_SCALE} * ${diffusion.flux}`,
+        math`max(${left.fastestWave}, ${right.fastestWave}) + ${diffusion.speed}`,
         [left.W, right.W],
       );
     },

@@ -11,7 +11,7 @@ import { SIDES, type Side } from './compile.js';
 import { listLaunch } from './launches.js';
 import { other } from './passes.js';
 import { wraps, type GridDirection, type Scheme } from './scheme.js';
-import { faceSize } from './tracing.js';
+import { cellSize, faceSize } from './tracing.js';
 
 /** A column and a row. The row is numbered on past a periodic edge, as halo rows are. */
 export type Cell = readonly [number, number];
@@ -58,7 +58,7 @@ export class ListSweep {
     private readonly counted: ReadonlySet<string> = new Set(),
   ) {
     this.ids = band.compiled.ids;
-    this.stateSlot = band.slots(band.compiled.state.size);
+    this.stateSlot = band.slots(cellSize(band.compiled));
     this.faceSlot = band.slots(faceSize(band.compiled));
   }
 

@@ -27,6 +27,9 @@ function checkInterval(cells: number): number {
   return Math.max(5, Math.min(50, Math.round(4e6 / cells)));
 }
 
+/** On the way to a steady state, dissipation is evaluated each time the steps have grown by this factor. */
+const REFRESH_GROWTH = 1.5;
+
 class March {
   status: SolverSummary['status'] = 'cancelled';
   massDefect?: number;
@@ -37,6 +40,7 @@ class March {
   private checked = { step: 0, time: 0 };
   private residual?: number;
   private seconds = 0;
+  private refreshed = 0;
 
   constructor(
     private readonly solve: Solve,
@@ -78,6 +82,13 @@ class March {
     this.residual = Math.max(...pace) * this.crossingTime;
     if (this.steady?.check({ interval, distance: sinceAnchor, pace })) await solve.anchor();
     this.checked = { step: solve.step, time: solve.time };
+    if (
+      !this.finished &&
+      solve.step >= (localSteps || this.steady ? REFRESH_GROWTH : 1) * this.refreshed
+    ) {
+      await solve.refreshDiffusion();
+      this.refreshed = solve.step;
+    }
   }
 
   get progress(): Progress | undefined {

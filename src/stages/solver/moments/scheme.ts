@@ -14,6 +14,7 @@ import type { Limiter } from '../../limiter/define.js';
 import type { Source } from '../../source/define.js';
 import type { StepContext } from '../../step-context.js';
 import type { TimeScheme } from '../../time/define.js';
+import type { Dissipation } from '../../dissipation/define.js';
 
 export interface Scheme {
   setup: Setup;
@@ -25,6 +26,7 @@ export interface Scheme {
   model: MomentModel;
   limiter?: Limiter;
   flux: Flux;
+  dissipation?: Dissipation;
   sources: readonly Source[];
   time: TimeScheme;
   cfl: number;

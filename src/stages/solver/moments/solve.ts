@@ -1,12 +1,13 @@
 /** One solve in progress: the host's view of a set of partitions, in SI units. */
 import { Field } from '../../../grid/field.js';
-import { cellCount, rowCount } from '../../../grid/grid.js';
+import { cellCount } from '../../../grid/grid.js';
 import { evaluator, type Evaluator } from '../../../kernels/interpreter.js';
 import type { BackendTraits } from '../../../kernels/machine.js';
 import { MOMENT_COUNT, packMoments, unpackMoments } from '../../../physics/moments.js';
 import type { Units } from '../../../physics/units.js';
 import type { Partition, PartitionGroup, PartitionHost } from '../../partitions.js';
-import { wrapped, type Band } from './band.js';
+import { diffusionSpeeds } from './diffusion.js';
+import { Rows } from './rows.js';
 import { compileScheme, type CompiledScheme } from './compile.js';
 import { diagnose } from '../../diagnosis.js';
 import { measureSize } from './measure-kernels.js';
@@ -54,6 +55,8 @@ export class Solve {
   private readonly units: Units;
   private readonly variableUnits: number[];
   private readonly embed: Evaluator;
+  private readonly rows: Rows;
+  private speedsOf?: ReturnType<typeof diffusionSpeeds>;
 
   private constructor(
     readonly compiled: CompiledScheme,
@@ -63,6 +66,10 @@ export class Solve {
   ) {
     const { model } = (this.scheme = compiled.scheme);
     this.units = compiled.context.units;
+    this.rows = new Rows(
+      compiled,
+      planned.map(({ band }, k) => ({ band, partition: group.partitions[k] })),
+    );
     this.variableUnits = variableUnits(model, this.units) as number[];
     this.embed = evaluator(model.variables.length, (W) => packMoments(model.toMoments(W)));
   }
@@ -83,7 +90,11 @@ export class Solve {
     const group = await host.start(planned.map(({ plan }) => plan));
     const solve = new Solve(compiled, planned, group, host.backend);
     try {
-      await solve.each((partition, part) => solve.load(partition, part, states));
+      await solve.each(async (partition, { band }) => {
+        for (const { address, values } of band.constants.splice(0))
+          await partition.write(address, values);
+      });
+      await solve.load(states);
     } catch (error) {
       await solve.stop();
       throw error;
@@ -166,6 +177,20 @@ export class Solve {
     };
   }
 
+  /** Evaluates the dissipation stage, if there is one, for the present state. */
+  async refreshDiffusion(): Promise<void> {
+    const { rows, scheme } = this;
+    if (!scheme.dissipation) return;
+    const speedsOf = (this.speedsOf ??= diffusionSpeeds(this.compiled, scheme.dissipation));
+    const [given, found] = [rows.lengthOf('state'), rows.lengthOf('diffusion')];
+    for await (const { first, values } of rows.readAll('state', this.current)) {
+      const speeds = new Float64Array((values.length / given) * found);
+      for (let k = 0; k * given < values.length; k++)
+        speeds.set(speedsOf(first + k, values.subarray(k * given, (k + 1) * given)), k * found);
+      await rows.write('diffusion', 0, { first, values: speeds });
+    }
+  }
+
   /** Makes the present state the one that `sinceAnchor` is measured from. */
   async anchor(): Promise<void> {
     await this.each((partition) => partition.run(routineName('anchor', this.current)));
@@ -237,43 +262,41 @@ export class Solve {
     );
   }
 
-  private async load(partition: Partition, { band }: PlannedBand, states: States): Promise<void> {
-    for (const { address, values } of band.constants) await partition.write(address, values);
-    const rowWrites = [...band.rows, ...band.haloRows].map((row) => {
-      const block = new Float64Array(band.rowLength);
-      const firstCell = wrapped(row, rowCount(this.scheme.grid)) * band.columns;
-      for (let column = 0; column < band.columns; column++) {
-        const W = states(firstCell + column);
-        this.compiled.state.carried.forEach((k, component) => {
-          block[band.inRow(column, component)] = W[k] / this.variableUnits[k];
-        });
+  private async load(states: States): Promise<void> {
+    const { rows, compiled } = this;
+    const [columns, length] = [this.scheme.grid[0].cells, rows.lengthOf('state')];
+    for (const { first, end } of rows.ranges()) {
+      const values = new Float64Array((end - first) * length);
+      for (let cell = first * columns; cell < end * columns; cell++) {
+        const [W, start] = [
+          states(cell),
+          (Math.floor(cell / columns) - first) * length + (cell % columns),
+        ];
+        compiled.state.carried.forEach(
+          (k, component) => (values[start + component * columns] = W[k] / this.variableUnits[k]),
+        );
       }
-      return partition.write(band.row(0, row), block);
-    });
-    await Promise.all([...rowWrites, partition.run(routineName('anchor', 0))]);
+      await rows.write('state', 0, { first, values });
+    }
+    await this.anchor();
+    await this.refreshDiffusion();
   }
 
   /** Fetches the rows that hold these cells. */
   private async fetch(buffer: number, cells?: readonly number[]): Promise<States> {
-    const columns = this.scheme.grid[0].cells;
-    const wanted = cells && new Set(cells.map((cell) => Math.floor(cell / columns)));
-    const blocks = new Map<number, Float64Array>();
-    await this.each(async (partition, { band }) => {
-      const rows = band.rows.filter((row) => wanted?.has(row) ?? true);
-      const length = band.rowLength;
-      const values = await partition.snapshot(
-        rows.map((row) => ({ address: band.row(buffer, row), length })),
-      );
-      rows.forEach((row, k) => blocks.set(row, values.subarray(k * length, (k + 1) * length)));
-    });
-
-    const band: Band = this.planned[0].band;
+    const { grid } = this.scheme;
+    const [columns, length] = [grid[0].cells, this.rows.lengthOf('state')];
+    const rows = cells
+      ? [...new Set(cells.map((cell) => Math.floor(cell / columns)))].sort((a, b) => a - b)
+      : Array.from({ length: cellCount(grid) / columns }, (_, row) => row);
+    const places = new Map(rows.map((row, k) => [row, k * length]));
+    const values = await this.rows.read('state', buffer, rows);
     const W = new Float64Array(this.variableUnits.length);
     return (cell) => {
-      const block = blocks.get(Math.floor(cell / columns)) as Float64Array;
-      this.compiled.state.carried.forEach((k, component) => {
-        W[k] = block[band.inRow(cell % columns, component)] * this.variableUnits[k];
-      });
+      const start = (places.get(Math.floor(cell / columns)) as number) + (cell % columns);
+      this.compiled.state.carried.forEach(
+        (k, component) => (W[k] = values[start + component * columns] * this.variableUnits[k]),
+      );
       return W;
     };
   }

@@ -15,6 +15,7 @@ import { solverOptions, solverStage } from '../define.js';
 import { checkCutBodies, checkScheme } from './check.js';
 import { march } from './march.js';
 import { geometryOf, hasInflow, type Scheme } from './scheme.js';
+import { dissipationChoice } from '../../dissipation/index.js';
 
 const options = {
   ...solverOptions,
@@ -24,6 +25,7 @@ const options = {
       limiter: limiterChoice.optional(),
       flux: fluxChoice.prefault('rusanov'),
       waves: wavesChoice.prefault('estimate'),
+      dissipation: dissipationChoice.optional(),
       source: oneOrMany(sourceChoice).default([]),
       time: timeChoice.prefault('euler'),
     })
@@ -42,6 +44,7 @@ export function schemeOf(chosen: MomentSolverOptions, setup: Setup): Scheme {
     model: withWaves(chosen.model.product, step.waves.product),
     limiter: step.limiter?.product,
     flux: step.flux.product,
+    dissipation: step.dissipation?.product,
     sources: step.source.map((source) => source.product),
     time: step.time.product,
     cfl: chosen.cfl,

@@ -11,7 +11,8 @@ import type { Scheme } from './scheme.js';
 export const FLUX_SCALE = 2;
 
 /**
- * A cell holds `state` and, with local steps, its rate. A face holds `flux`, its wave speed, and
+ * A cell holds `state`, with local steps its rate, and with a dissipation stage its diffusion
+ * speeds. A face holds `flux`, its wave speed, and
  * `graded`: the values whose gradients the model needs, if it needs any.
  */
 export interface Tracing {
@@ -23,8 +24,10 @@ export interface Tracing {
   graded: PackedVector;
 }
 
-export const cellSize = ({ scheme, state }: Tracing): number =>
+export const diffusionPlace = ({ scheme, state }: Tracing): number =>
   state.size + (scheme.localSteps ? 1 : 0);
+export const cellSize = (tracing: Tracing): number =>
+  diffusionPlace(tracing) + (tracing.scheme.dissipation ? tracing.scheme.grid.length : 0);
 export const faceSize = ({ flux, graded }: Tracing): number => flux.size + 1 + graded.size;
 
 /** The components of a port from this one on. */
