@@ -5,7 +5,7 @@ import typescript from 'typescript-eslint';
 /** Imports point one way: a layer may use only those after it. */
 const layers = [
   'cli',
-  'bench',
+  'bench', 'report',
   'study',
   'verify',
   'pipeline',

@@ -1,6 +1,6 @@
 # Mach 10 argon past a flat plate 1 m long at Kn = 1, with 14 moments.
 # Half of the domain is solved, at 20 cells a metre.
-# On finer grids the closure grows streaks upstream: see docs/models.md.
+# For finer grids, see plate-14-kn1-fine.yaml.
 gas: { mass: 6.6337e-26, crossSection: 1.0e-19 }
 states:
   freestream: { density: 4.69e-7, temperature: 300, mach: 10 }

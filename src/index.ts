@@ -4,17 +4,20 @@
 export { defineCase, type Case } from './pipeline/case/case.js';
 export { loadCase, type LoadOptions } from './pipeline/case/load.js';
 export type { CaseInput } from './pipeline/case/schema.js';
-export { run, simulate, type RunOptions } from './pipeline/run.js';
+export { resume, run, simulate, type ResumeOptions, type RunOptions } from './pipeline/run.js';
 export type { SolverSummary, Summary } from './schemas/summary.js';
 export { CancelledError, InputError, RunError } from './errors.js';
 export { compare, type Difference } from './study/compare.js';
 export { sweep, type SweepOptions, type SweepRow } from './study/sweep.js';
+export { report, type ReportOptions } from './report/report.js';
 export { VERSION } from './version.js';
 
 // Frames
 export { mapFrames, type Frame } from './stages/frame.js';
 export type { Field, QuantityName } from './grid/field.js';
 export { cellAt, cellCentre, type Grid, type Point } from './grid/grid.js';
+
+export { maximumEntropy, type MaximumEntropy } from './physics/entropy/maximum-entropy.js';
 
 // Stages of one's own
 export { defineBoundary } from './stages/boundary/define.js';

@@ -7,10 +7,13 @@ import { checkCommand } from './check.js';
 import { doctorCommand } from './doctor.js';
 import { graphCommand } from './graph.js';
 import { listCommand } from './list.js';
-import { runCommand } from './run.js';
+import { resumeCommand, runCommand } from './run.js';
 import { verifyCommand } from './verify.js';
 import { compareCommand } from './compare.js';
 import { sweepCommand } from './sweep.js';
+import { joinRanks } from '../pipeline/mpi/world.js';
+import { paperCommand } from './paper.js';
+import { reportCommand } from './report.js';
 
 const program = new Command('rarefy')
   .description('Rarefied gas flows with maximum-entropy moment models and particles.')
@@ -18,6 +21,7 @@ const program = new Command('rarefy')
   .exitOverride();
 for (const add of [
   runCommand,
+  resumeCommand,
   checkCommand,
   graphCommand,
   listCommand,
@@ -25,6 +29,8 @@ for (const add of [
   verifyCommand,
   sweepCommand,
   compareCommand,
+  reportCommand,
+  paperCommand,
   benchCommand,
 ])
   add(program);
@@ -37,6 +43,8 @@ for (const stream of [process.stdout, process.stderr]) {
 }
 
 try {
+  // Under an MPI launcher only the first rank returns from this.
+  await joinRanks();
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) {

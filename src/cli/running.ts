@@ -1,22 +1,37 @@
 /** What the verbs that run cases share: their flags, the progress display, and interrupts. */
-import { Option, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import { tap } from 'rxjs';
 import { BACKEND_CHOICES, PRECISIONS } from '../pipeline/backends.js';
 import type { RunOptions } from '../pipeline/run.js';
 import { wholeNumber, type CaseFlags } from './arguments.js';
 import { progressDisplay } from './progress.js';
+import { CHECKPOINT_SECONDS } from '../pipeline/execute.js';
+import { numberOf } from '../schemas/numbers.js';
+import { STOP_SIGNALS } from '../pipeline/mpi/launcher.js';
 
 export type RunFlags = CaseFlags &
-  Pick<RunOptions, 'out' | 'seed' | 'backend' | 'precision' | 'workers'>;
+  Pick<
+    RunOptions,
+    | 'out'
+    | 'seed'
+    | 'backend'
+    | 'precision'
+    | 'workers'
+    | 'force'
+    | 'checkpoints'
+    | 'checkpointEvery'
+  >;
 
-export function withRunFlags(command: Command, defaultOut: string): Command {
+function seconds(text: string): number {
+  const value = numberOf(text) ?? -1;
+  if (value < 0) throw new InvalidArgumentError('Expected a number of seconds.');
+  return value;
+}
+
+/** Those that a resumed run takes too. */
+export function withMachineFlags(command: Command): Command {
   return command
-    .option('--out <dir>', `the output folder (default: ${defaultOut})`)
-    .addOption(
-      new Option('--backend <name>', 'what runs the kernels')
-        .choices(BACKEND_CHOICES)
-        .default('auto'),
-    )
+    .addOption(new Option('--backend <name>', 'what runs the kernels').choices(BACKEND_CHOICES))
     .addOption(
       new Option(
         '--precision <type>',
@@ -28,23 +43,34 @@ export function withRunFlags(command: Command, defaultOut: string): Command {
       'threads for each solver (default: by size, up to the cores)',
       wholeNumber(1),
     )
-    .option('--seed <n>', 'the seed of the particle solvers', wholeNumber(0));
+    .option(
+      '--checkpoint-every <seconds>',
+      `of wall time (default: ${CHECKPOINT_SECONDS})`,
+      seconds,
+    );
 }
 
-/** Gives `work` the options that show progress, and that cancel it on SIGINT or SIGTERM. */
+export function withRunFlags(command: Command, defaultOut: string): Command {
+  command
+    .option('--out <dir>', `the output folder (default: ${defaultOut})`)
+    .option('--force', 'replace the results that the folder holds')
+    .option('--seed <n>', 'the seed of the particle solvers', wholeNumber(0));
+  return withMachineFlags(command).option('--no-checkpoints', 'write none');
+}
+
+/** Gives `work` the options that show progress, and that cancel it on a signal. */
 export async function attended<Result>(
   work: (options: RunOptions, say: (line: string) => void) => Promise<Result>,
 ): Promise<Result> {
   const display = progressDisplay(process.stderr);
   const controller = new AbortController();
-  // Only the first signal is caught, so a second one ends the process at once.
-  const signals = ['SIGINT', 'SIGTERM'];
-  const release = (): void => signals.forEach((signal) => process.off(signal, cancel));
-  const cancel = (): void => {
-    release();
+  // A second Ctrl-C ends the process at once. Schedulers and launchers repeat their signals, and mean no such thing.
+  const cancel = (signal: string): void => {
+    if (signal === 'SIGINT' && process.stderr.isTTY) process.off(signal, cancel);
     controller.abort();
   };
-  signals.forEach((signal) => process.on(signal, cancel));
+  const release = (): void => STOP_SIGNALS.forEach((signal) => process.off(signal, cancel));
+  STOP_SIGNALS.forEach((signal) => process.on(signal, cancel));
   let backend: string | undefined;
   try {
     const options: RunOptions = {

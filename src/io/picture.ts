@@ -2,7 +2,7 @@
 import { scaleLinear } from 'd3-scale';
 import { interpolateViridis } from 'd3-scale-chromatic';
 import { PNG } from 'pngjs';
-import { QUANTITIES, type Field, type QuantityName } from '../grid/field.js';
+
 import { cellAt, cellCentre, cellCount, positionAt, type Grid } from '../grid/grid.js';
 import type { Outline } from '../grid/outline.js';
 import { axes, BOTTOM, box, LEFT, outline, ticks, TOP, valueRange, type Scale } from './axes.js';
@@ -11,10 +11,13 @@ import { element, line, renderPng, text, verticalText } from './svg.js';
 
 export interface Picture {
   grid: Grid;
-  field: Field;
-  quantity: QuantityName;
+  values: Float64Array;
+  hasGas?: (cell: number) => boolean;
   bodies: readonly Outline[];
-  caption: string;
+  title: string;
+  labels: readonly [x: string, y: string, value: string];
+  /** Of the colours. By default, that of the values where there is gas. */
+  range?: number[];
 }
 
 const [LONGEST_WIDTH, LONGEST_HEIGHT, SHORTEST_SIDE] = [900, 640, 200];
@@ -49,15 +52,25 @@ function colourBar(left: number, values: Scale, label: string): string[] {
   ];
 }
 
-export function drawPicture({ grid, field, quantity, bodies, caption }: Picture): Uint8Array {
-  const values = field.quantity(quantity);
-  const { label, unit } = QUANTITIES[quantity];
-  const [title, valueLabel] = [`${label}: ${caption}`, `${quantity} (${unit})`];
+export function drawMap({
+  grid,
+  values,
+  hasGas = () => true,
+  bodies,
+  title,
+  labels,
+  range: given,
+}: Picture): Uint8Array {
+  const [xLabel, yLabel, valueLabel] = labels;
   const [xDomain, yDomain] = grid.map(({ from, to }) => [from, to]);
 
   if (grid.length === 1) {
     const x = Array.from(values, (_, k) => positionAt(grid[0], k + 0.5));
-    return drawCurves({ curves: [{ label, x, y: values }], labels: ['x (m)', valueLabel], title });
+    return drawCurves({
+      curves: [{ label: title, x, y: values }],
+      labels: [xLabel, valueLabel],
+      title,
+    });
   }
 
   // To scale, unless that would leave a sliver.
@@ -68,11 +81,8 @@ export function drawPicture({ grid, field, quantity, bodies, caption }: Picture)
   const height = side(LONGEST_WIDTH / aspect, LONGEST_HEIGHT);
   const x = scaleLinear(xDomain, [LEFT, LEFT + width]);
   const y = scaleLinear(yDomain, [TOP + height, TOP]);
-  const density = field.quantity('rho');
-  const range = valueRange([
-    ...values.filter((_, cell) => density[cell] > 0),
-    ...(density.some(Boolean) ? [] : [0]),
-  ]);
+  const shown = [...values.filter((_, cell) => hasGas(cell))];
+  const range = given ?? valueRange(shown.length > 0 ? shown : [0]);
   const fraction = scaleLinear(range, [0, 1]).clamp(true);
   // A stretched grid is sampled at every pixel.
   const pixels = grid.map((axis, a) => ({
@@ -93,7 +103,7 @@ export function drawPicture({ grid, field, quantity, bodies, caption }: Picture)
     heatMap(x, y, pixels[0].cells, fractions),
     element('clipPath', { id: 'domain' }, element('rect', box(x, y))),
     element('g', { 'clip-path': 'url(#domain)' }, ...shapes),
-    ...axes(x, y, ['x (m)', grid[1].radial ? 'r (m)' : 'y (m)'], title),
+    ...axes(x, y, [xLabel, yLabel], title),
     ...colourBar(LEFT + width + 25, scaleLinear(range, y.range()), valueLabel),
   ]);
 }

@@ -52,8 +52,12 @@ function vtkFile(type: string, attributes: string, lines: string[]): Uint8Array 
   return Buffer.concat(all.map((line) => Buffer.from(`${line}\n`)));
 }
 
-/** A rectilinear grid (.vtr) with all fourteen moments, and the temperatures, as cell data. */
-export function vtkGrid(grid: Grid, field: Field): Uint8Array {
+/** A rectilinear grid (.vtr) with all fourteen moments, the temperatures and any `more`, as cell data. */
+export function vtkGrid(
+  grid: Grid,
+  field: Field,
+  more: Record<string, Float64Array> = {},
+): Uint8Array {
   const axes = [0, 1, 2].map((axis) => grid.at(axis));
   const extent = axes.map((axis) => `0 ${axis?.cells ?? 0}`).join(' ');
   const faces = axes.map((axis) =>
@@ -73,6 +77,7 @@ export function vtkGrid(grid: Grid, field: Field): Uint8Array {
     ...SCALARS.map((name) => dataArray(name, field.quantity(name))),
     ...groups,
     ...particleArrays(field),
+    ...Object.entries(more).map(([name, values]) => dataArray(name, values)),
     '</CellData>',
     '<Coordinates>',
     ...faces.map((values, axis) => dataArray('xyz'[axis], values)),

@@ -1,6 +1,6 @@
 /** Finds out which backends can run here, and picks one. */
 import { InputError, messageOf } from '../errors.js';
-import type { Precision } from '../kernels/machine.js';
+
 import { nativeBackend, vectorBits } from '../kernels/native/backend.js';
 import { findCompiler } from '../kernels/native/compiler.js';
 import { wasmBackend } from '../kernels/wasm/backend.js';
@@ -8,6 +8,10 @@ import { findAdapter } from '../kernels/webgpu/adapter.js';
 import type { PartitionHost } from '../stages/partitions.js';
 import { GpuHost } from './actors/gpu-host.js';
 import { PoolHost } from './actors/pool-host.js';
+import type { Backend, Precision } from '../kernels/machine.js';
+import { MpiHost } from './mpi/host.js';
+import { launchedRanks } from './mpi/launcher.js';
+import { joinRanks } from './mpi/world.js';
 
 /** In the order in which `auto` prefers them. */
 export const BACKEND_NAMES = ['webgpu', 'native', 'wasm'] as const;
@@ -35,9 +39,18 @@ const INSTALL_ADAPTER =
 
 const firstLine = (error: unknown): string => messageOf(error).split('\n')[0];
 
+function cpuHost(backend: Backend, workers?: number): PartitionHost {
+  return launchedRanks() > 1 ? new MpiHost(backend) : new PoolHost(backend, workers);
+}
+
 async function webgpu({ backend, precision }: BackendOptions): Promise<Availability> {
   if (precision === 'f64')
     return { detail: 'WGSL has no f64', remedy: 'Use f32, or the native backend.' };
+  if (launchedRanks() > 1)
+    return {
+      detail: 'MPI ranks run on the CPU',
+      remedy: 'Use native or wasm, or run without the launcher.',
+    };
   const asked = backend === 'webgpu';
   try {
     const adapter = await findAdapter(asked);
@@ -61,7 +74,7 @@ async function webgpu({ backend, precision }: BackendOptions): Promise<Availabil
 function native({ precision = 'f64', workers }: BackendOptions): Availability {
   try {
     const detail = `${vectorBits()}-bit vectors from ${findCompiler().version}`;
-    return { open: () => new PoolHost(nativeBackend(precision), workers), detail };
+    return { open: () => cpuHost(nativeBackend(precision), workers), detail };
   } catch (error) {
     return { detail: firstLine(error), remedy: INSTALL_COMPILER };
   }
@@ -71,7 +84,7 @@ function wasm({ precision, workers }: BackendOptions): Availability {
   if (precision === 'f32')
     return { detail: 'it works in f64 only', remedy: 'For f32, use native or webgpu.' };
   return {
-    open: () => new PoolHost(wasmBackend, workers),
+    open: () => cpuHost(wasmBackend, workers),
     detail: '128-bit vectors, with no toolchain',
   };
 }
@@ -88,6 +101,11 @@ export async function chooseBackend(
   options: BackendOptions,
 ): Promise<{ host: PartitionHost; reason: string }> {
   const { backend = 'auto' } = options;
+  const world = await joinRanks();
+  if (world && (options.workers ?? 1) > 1)
+    throw new InputError(
+      'under MPI each rank is one worker. Leave out --workers, and start a rank for each core.',
+    );
   const passedOver: string[] = [];
   const refusals: string[] = [];
   for (const name of backend === 'auto' ? BACKEND_NAMES : [backend]) {
@@ -98,6 +116,7 @@ export async function chooseBackend(
         host,
         reason: [
           `${name}, moments in ${host.backend.precision}: ${found.detail}.`,
+          ...(world ? [`${world.size} ranks of ${world.library}.`] : []),
           ...passedOver,
         ].join(' '),
       };

@@ -16,20 +16,46 @@ async function lend(
     // Whoever started the work reports its failure.
     holds.push(work.catch(() => undefined));
   };
-  const read: Frame['fields']['read'] = (cells) => {
-    const total = cellCount(content.grid);
-    if (cells?.some((cell) => !Number.isInteger(cell) || cell < 0 || cell >= total)) {
-      return Promise.reject(new RangeError(`cells are numbered from 0 to ${total - 1}.`));
-    }
-    if (!lent && !content.final) {
-      const message = `"${stage}" has moved on from step ${content.step}. Read a frame inside mapFrames, or hold it.`;
-      return Promise.reject(new Error(message));
-    }
-    const field = content.fields.read(cells);
-    if (lent) hold(field);
-    return field;
-  };
-  emit({ ...content, stage, fields: { read }, hold });
+  // A read is several requests to the solver's actors, which must not mix with another's.
+  let turn: Promise<unknown> = Promise.resolve();
+  const inTurn = <Result>(read: () => Promise<Result>): Promise<Result> =>
+    (turn = turn.then(read, read));
+  /** `lasting` is whether what it reads outlives the loan. */
+  function guarded<Cells extends readonly number[] | undefined, Result>(
+    read: (cells: Cells) => Promise<Result>,
+    lasting: boolean,
+  ): (cells: Cells) => Promise<Result> {
+    return (cells) => {
+      const total = cellCount(content.grid);
+      if (cells?.some((cell) => !Number.isInteger(cell) || cell < 0 || cell >= total)) {
+        return Promise.reject(new RangeError(`cells are numbered from 0 to ${total - 1}.`));
+      }
+      if (!lent && !lasting) {
+        const message = `"${stage}" has moved on from step ${content.step}. Read a frame inside mapFrames, or hold it.`;
+        return Promise.reject(new Error(message));
+      }
+      const result = read(cells);
+      if (lent) hold(result);
+      return result;
+    };
+  }
+  const { fields, particles, final } = content;
+  emit({
+    ...content,
+    stage,
+    fields: {
+      read: guarded(
+        (cells?: readonly number[]) =>
+          final ? fields.read(cells) : inTurn(() => fields.read(cells)),
+        final,
+      ),
+    },
+    particles: particles && {
+      ...particles,
+      read: guarded((cells: readonly number[]) => inTurn(() => particles.read(cells)), false),
+    },
+    hold,
+  });
   while (holds.length > 0) await holds.shift();
   lent = false;
   // Lets a held promise's rejection travel its stream, and signals be handled, before going on.

@@ -28,6 +28,19 @@ export function checkGraph(stages: Stages): Problem[] {
   return names.flatMap((name): Problem[] => {
     const input = inputOf(stages[name]);
     const problem = (message: string): Problem[] => [{ path: [name, 'input'], message }];
+    if (name.toLowerCase() === 'summary')
+      return [
+        { path: [name], message: "this name is kept for the run's own summary.json.", atKey: true },
+      ];
+    const twin = names.find((other) => other.toLowerCase() === name.toLowerCase());
+    if (twin !== name)
+      return [
+        {
+          path: [name],
+          message: `its files could be mistaken for those of "${twin}". Rename one.`,
+          atKey: true,
+        },
+      ];
     if (input === undefined) return [];
     if (!Object.hasOwn(stages, input)) {
       const others = names.filter((other) => other !== name);

@@ -1,4 +1,4 @@
-/** The two ways to run a case: as a promise of its summary, and as a stream of its frames. */
+/** The ways to run a case: as a promise of its summary, as a stream of its frames, and from its checkpoints. */
 import { ignoreElements, Observable, tap } from 'rxjs';
 import { z } from 'zod';
 import { count, interval } from '../schemas/options.js';
@@ -8,6 +8,10 @@ import type { Frame } from '../stages/frame.js';
 import { BACKEND_CHOICES, chooseBackend, PRECISIONS, type BackendOptions } from './backends.js';
 import { refusal, type Case } from './case/case.js';
 import { execute, type ExecuteOptions } from './execute.js';
+import { InputError } from '../errors.js';
+import { caseOf, type LoadOptions } from './case/load.js';
+import { parseOverride } from './case/overrides.js';
+import { CheckpointStore } from './restart/store.js';
 
 export interface RunOptions<Stage extends string = string>
   extends ExecuteOptions<Stage>, BackendOptions {
@@ -22,6 +26,7 @@ const optionsSchema = z.object({
   workers: count.max(1024).optional(),
   seed: z.int().nonnegative().optional(),
   every: interval.optional(),
+  checkpointEvery: z.number().nonnegative().optional(),
 });
 
 /** Rejects with an `InputError` for a bad option, and a `RunError` if the run fails. */
@@ -31,6 +36,8 @@ export async function run<Stage extends string>(
 ): Promise<Summary> {
   const checked = parse(optionsSchema, options);
   if (!checked.ok) throw refusal(checked.problems, () => 'option');
+  if (options.resume && options.out === undefined)
+    throw new InputError('option resume: it needs "out", the folder of the run.');
   const { host, reason } = await chooseBackend(options);
   options.onBackend?.(reason);
   try {
@@ -38,6 +45,35 @@ export async function run<Stage extends string>(
   } finally {
     await host.close();
   }
+}
+
+export type ResumeOptions = LoadOptions &
+  Omit<RunOptions, 'out' | 'force' | 'resume' | 'seed' | 'checkpoints'>;
+
+/** Goes on with the run in a folder, by default on the backend that it had. */
+export async function resume(
+  folder: string,
+  { set = [], ...options }: ResumeOptions = {},
+): Promise<Summary> {
+  // The run itself warns of damaged files, when it reads them again.
+  const record = await new CheckpointStore(folder, () => undefined).readRun();
+  const simulation = await caseOf(
+    record.case,
+    set.map((text) => parseOverride(text)),
+    '.',
+    () => `${folder}:`,
+  );
+  const backend = options.backend ?? (record.backend as RunOptions['backend']);
+  const precision =
+    options.precision ?? (backend === record.backend ? record.precision : undefined);
+  return run(simulation, {
+    ...options,
+    backend,
+    precision,
+    seed: record.seed,
+    out: folder,
+    resume: true,
+  });
 }
 
 /** The frames of every stage. Subscribing starts a run, and unsubscribing cancels it. */

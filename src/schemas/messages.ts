@@ -75,6 +75,15 @@ export const replySchema = z.object({
   words: z.instanceof(Uint32Array).optional(),
 });
 
+/** What the first MPI rank tells another. `requests` are answered with a list of replies. */
+export const orderSchema = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('hire'), count: index }),
+  z.object({ type: z.literal('requests'), requests: z.array(requestSchema) }),
+  z.object({ type: z.literal('exit') }),
+]);
+export const repliesSchema = z.array(replySchema);
+
+export type Order = z.infer<typeof orderSchema>;
 export type Range = z.infer<typeof range>;
 export type Span = z.infer<typeof span>;
 export type PostalPlan = z.infer<typeof postalPlan>;
@@ -87,7 +96,7 @@ export type Reply = z.infer<typeof replySchema>;
 // Without moreTypes, a Float64Array is cut down to bytes.
 const packr = new Packr({ moreTypes: true });
 
-export function pack(message: Request | Reply): Uint8Array<ArrayBuffer> {
+export function pack(message: Request | Reply | Order | Reply[]): Uint8Array<ArrayBuffer> {
   // The copy owns its buffer. Posting a view would clone the whole of the packer's.
   return new Uint8Array(packr.pack(message));
 }

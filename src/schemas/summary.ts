@@ -12,6 +12,7 @@ export interface SolverSummary {
   drift: number | null;
   cells: number[];
   partitions: number;
+  ranks: number;
   seconds: number;
 
   // Of a moment solver.

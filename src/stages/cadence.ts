@@ -17,11 +17,14 @@ export function nextDue(intervals: readonly Interval[], now: Moment): Moment {
 }
 
 /** A filter that passes the first frame, the last, and one each time the interval elapses. */
-export function dueFilter(interval: Interval): (frame: Moment & { final: boolean }) => boolean {
-  let due: Moment = { step: 0, time: 0 };
-  return (frame) => {
-    if (!frame.final && frame.step < due.step && frame.time < due.time) return false;
-    due = nextDue([interval], frame);
+export function dueFilter(
+  interval: Interval,
+  memory: { passed?: Moment },
+): (frame: Moment & { final: boolean }) => boolean {
+  return ({ step, time, final }) => {
+    const due = memory.passed && nextDue([interval], memory.passed);
+    if (!final && due && step < due.step && time < due.time) return false;
+    memory.passed = { step, time };
     return true;
   };
 }

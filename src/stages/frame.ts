@@ -3,6 +3,7 @@ import { concatMap, map, type OperatorFunction } from 'rxjs';
 import type { Element } from '../grid/cut-cells.js';
 import type { Field } from '../grid/field.js';
 import type { Grid } from '../grid/grid.js';
+import type { MomentModel } from '../physics/model.js';
 
 export interface FieldHandle {
   /**
@@ -10,6 +11,20 @@ export interface FieldHandle {
    * other only while it is held, since the solver then overwrites it.
    */
   read(cells?: readonly number[]): Promise<Field>;
+}
+
+export interface CellParticles {
+  /** The kg that each stands for. */
+  mass: number;
+  /** Three components a particle, in m/s. */
+  velocities: Float32Array;
+}
+
+export interface ParticleHandle {
+  /** The step at which the average began, once it has. */
+  averagingSince?: number;
+  /** The particles now in each of these cells. Even a final frame has them only while it is held. */
+  read(cells: readonly number[]): Promise<CellParticles[]>;
 }
 
 export interface Progress {
@@ -45,6 +60,10 @@ export interface Frame<Stage extends string = string> {
   readonly final: boolean;
   readonly grid: Grid;
   readonly fields: FieldHandle;
+  /** Of a moment solver. */
+  readonly model?: MomentModel;
+  /** Of a particle solver. */
+  readonly particles?: ParticleHandle;
   /** In a solver's final frame. */
   readonly surfaces?: Surfaces;
   readonly progress?: Progress;

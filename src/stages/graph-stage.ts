@@ -9,8 +9,10 @@ import type { Moments } from '../physics/moments.js';
 import type { Interval } from '../schemas/options.js';
 import type { SolverSummary } from '../schemas/summary.js';
 import type { Boundary } from './boundary/define.js';
-import type { Frame, FrameContent } from './frame.js';
+import type { FieldHandle, Frame, FrameContent } from './frame.js';
 import type { PartitionHost } from './partitions.js';
+import type { Field } from '../grid/field.js';
+import type { Chunk } from '../io/checkpoint-file.js';
 
 /** The flow that a case describes, in SI units. */
 export interface Setup {
@@ -22,11 +24,30 @@ export interface Setup {
   boundaries: Readonly<Record<string, Boundary>>;
 }
 
+/** What a solver put in a checkpoint. */
+export interface Saved {
+  state: Record<string, unknown>;
+  chunks(name: string): AsyncIterable<Chunk>;
+}
+
+export interface SolverCheckpoints {
+  /** The command that resumes the run. */
+  readonly resumeWith: string;
+  /** The newest sound checkpoint, if there is one. The solver's samplers go back to it too. */
+  restore(): Promise<Saved | undefined>;
+  due(): boolean;
+  save(step: number, state: Saved['state'], chunks: AsyncIterable<Chunk>): Promise<void>;
+}
+
 export interface StageContext {
   readonly name: string;
   readonly setup: Setup;
   /** Absent if the run writes no files. */
   readonly files?: StageFiles;
+  readonly checkpoints?: SolverCheckpoints;
+  /** A sampler's plain data, which the checkpoints of its input keep. */
+  readonly memory: Record<string, unknown>;
+  readonly signal?: AbortSignal;
   /** How often the stages downstream want a frame. */
   readonly intervals: readonly Interval[];
   /** Of the whole run, for stages that draw random numbers. */
@@ -39,6 +60,8 @@ export interface StageContext {
   readonly stream: (
     frames: () => AsyncIterable<FrameContent> | Iterable<FrameContent>,
   ) => Observable<Frame>;
+  /** Gives the handle for a final frame. */
+  readonly keep: (field: Field) => FieldHandle;
   readonly report: (summary: SolverSummary) => void;
   readonly warn: (message: string) => void;
 }

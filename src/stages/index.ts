@@ -20,6 +20,8 @@ import { regions } from './init/regions.js';
 import { waveSpeeds } from './waves/index.js';
 import { surface } from './sampler/surface.js';
 import { dissipations } from './dissipation/index.js';
+import { closure } from './sampler/closure.js';
+import { vdf } from './sampler/vdf/stage.js';
 
 export const graphStages = [
   uniform,
@@ -33,6 +35,8 @@ export const graphStages = [
   probe,
   field,
   surface,
+  vdf,
+  closure,
 ];
 export const graphStageChoice = choiceOf('stage', graphStages);
 

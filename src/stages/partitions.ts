@@ -32,6 +32,8 @@ export interface ProcedureGroup {
 
 export interface PartitionHost {
   readonly backend: BackendTraits;
+  /** The processes that share the work, under MPI. */
+  readonly ranks?: number;
   /** How many partitions a problem of this many cells should have. */
   partitionsFor(cells: number): number;
   start(plans: readonly PartitionPlan[]): Promise<PartitionGroup>;

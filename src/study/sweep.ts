@@ -14,7 +14,7 @@ import type { SolverSummary } from '../schemas/summary.js';
 import { columnOf, compareProfiles, readProfile, type Profile } from './profile.js';
 import { combinations, describeValue, parseVariation } from './variations.js';
 
-export interface SweepOptions extends RunOptions {
+export interface SweepOptions extends Omit<RunOptions, 'resume'> {
   out: string;
   /** Each as `path.to.key=a,b,c`. */
   vary: readonly string[];
@@ -37,6 +37,18 @@ export interface SweepRow {
   /** Relative L1, from `against`, or else from the finest grid or the first run. */
   difference?: number;
   order?: number;
+}
+
+export interface SweepResult {
+  keys: string[];
+  rows: SweepRow[];
+  files: string[];
+}
+
+interface Planned {
+  simulation: Case;
+  values: string[];
+  sampler: string;
 }
 
 function samplerOf({ resolved: { stages } }: Case, wanted?: string): string {
@@ -108,14 +120,11 @@ export function sweepTable(
 }
 
 /** Every case is checked before the first runs. A run that fails is reported, and the rest go on. */
-export async function sweep(
-  file: string,
-  options: SweepOptions,
-): Promise<{ keys: string[]; rows: SweepRow[]; files: string[] }> {
+export async function sweep(file: string, options: SweepOptions): Promise<SweepResult> {
   const { out, set = [], quantity = 'rho' } = options;
   const variations = options.vary.map(parseVariation);
   const keys = variations.map(({ key }) => key);
-  const planned = [];
+  const planned: Planned[] = [];
   for (const picks of combinations(variations)) {
     const values = picks.map((pick, k) => variations[k].values[pick]);
     const simulation = await loadCase(file, {
@@ -133,7 +142,22 @@ export async function sweep(
       `${against.name} has no column "${quantity}". Choose another with --quantity.`,
     );
 
-  const folder = await OutputFolder.create(out);
+  const folder = await OutputFolder.claim(out, (found) =>
+    !options.force && found.some((name) => /^(\d+|sweep\.\w+|summary\.json)$/.test(name))
+      ? `${out} holds other results. Choose another folder with --out, or replace them with --force.`
+      : undefined,
+  );
+  return runAll(folder, keys, planned, against, options).finally(folder.release);
+}
+
+async function runAll(
+  folder: OutputFolder,
+  keys: string[],
+  planned: readonly Planned[],
+  against: Profile | undefined,
+  options: SweepOptions,
+): Promise<SweepResult> {
+  const { out, quantity = 'rho' } = options;
   const [rows, outcomes] = [[] as SweepRow[], [] as Outcome[]];
   for (const { simulation, values, sampler } of planned) {
     const row: SweepRow = { values, folder: join(out, `${rows.length + 1}`) };

@@ -20,10 +20,6 @@ test('the particle plate at Kn = 0.1 with bgk matches the reference in density a
 test.fails('and in Q_x', () => expect(errors.Qx).toBeLessThan(LIMITS.Qx));
 
 testOn('webgpu')('the particle plate at Kn = 1 matches the reference on WebGPU', async () => {
-  const set = [
-    'stages.fine.particlesPerCell=25',
-    'stages.fine.until={time: 0.015}',
-    'stages.fine.average={time: 0.025}',
-  ];
+  const set = ['stages.fine.until={time: 0.015}'];
   await checkParticlePlate(1, 'bgk', { backend: 'webgpu', set });
 });

@@ -17,6 +17,8 @@ export interface Crew {
 const done = async (reply: Promise<unknown>): Promise<void> => void (await reply);
 
 export abstract class ActorHost implements PartitionHost {
+  private turn: Promise<void> = Promise.resolve();
+
   constructor(readonly backend: Backend) {}
 
   abstract partitionsFor(cells: number): number;
@@ -75,13 +77,24 @@ export abstract class ActorHost implements PartitionHost {
         cause,
       });
     }
-    const crew = await this.hire(starts.length, mailboxSize);
+    // The actors of a solve wait for each other, so two solves that each got some workers would hang.
+    const previous = this.turn;
+    let release = (): void => undefined;
+    this.turn = new Promise((resolve) => (release = resolve));
+    await previous;
+    let hired: Crew | undefined;
+    const stop = async (): Promise<void> => {
+      const crew = hired;
+      hired = undefined;
+      await Promise.resolve(crew?.stop()).finally(release);
+    };
     try {
-      await Promise.all(crew.members.map((ask, k) => ask(starts[k])));
+      const { members } = (hired = await this.hire(starts.length, mailboxSize));
+      await Promise.all(members.map((ask, k) => ask(starts[k])));
+      return { members, stop };
     } catch (error) {
-      await crew.stop();
+      await stop();
       throw error;
     }
-    return crew;
   }
 }

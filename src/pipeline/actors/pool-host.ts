@@ -55,7 +55,6 @@ class RemoteActor {
 
 export class PoolHost extends ActorHost {
   private pool?: Piscina;
-  private turn: Promise<void> = Promise.resolve();
 
   /** With no number of workers, each solve takes as many cores as its size repays. */
   constructor(
@@ -71,12 +70,6 @@ export class PoolHost extends ActorHost {
   }
 
   protected async hire(count: number, mailboxSize: number): Promise<Crew> {
-    // The actors of a solve wait for each other, so two solves that each got some threads would hang.
-    const previous = this.turn;
-    let release = (): void => undefined;
-    this.turn = new Promise((resolve) => (release = resolve));
-    await previous;
-
     const pool = await this.poolOf(count);
     const task = {
       mailbox: createMailbox(mailboxSize, count),
@@ -97,7 +90,6 @@ export class PoolHost extends ActorHost {
       if (broken) await this.close();
       else for (const partition of partitions) partition.tell({ type: 'stop' });
       await Promise.all(partitions.map(({ ended }) => ended));
-      release();
     };
 
     return { members: partitions.map((actor) => (request) => actor.ask(request)), stop };

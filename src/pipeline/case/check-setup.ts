@@ -15,6 +15,7 @@ import { Choice } from '../../schemas/definition.js';
 import { point, stateName } from '../../schemas/options.js';
 import { isMapping, suggest } from '../../schemas/parse.js';
 import type { Setup } from '../../stages/graph-stage.js';
+import { z } from 'zod';
 
 /** A solver's buffers, and the fields that stages pass on and write. */
 const BYTES_PER_CELL = 1000;
@@ -71,14 +72,27 @@ function checkBoundaries({ grid, bodies, boundaries }: Setup): Problem[] {
 }
 
 /** Checks each option that is declared as `stateName` or `point`, in every stage below `value`. */
-export function checkReferences(setup: Setup, value: unknown, path: Path = []): Problem[] {
+export function checkReferences(
+  setup: Setup,
+  value: unknown,
+  path: Path = [],
+  shape?: z.ZodRawShape,
+): Problem[] {
   if (!Array.isArray(value) && !isMapping(value)) return [];
   const choice: Choice | undefined = value instanceof Choice ? value : undefined;
   return Object.entries(choice?.options ?? value).flatMap(([key, option]: [string, unknown]) => {
-    const schema = choice?.definition.options[key];
+    const declared = (choice?.definition.options ?? shape)?.[key];
+    const schema = declared instanceof z.ZodOptional ? declared.unwrap() : declared;
+    if (option === undefined) return [];
     const here = [...path, key];
     if (schema === point) return checkPoint(setup.grid, option as Point, here);
-    if (schema !== stateName) return checkReferences(setup, option, here);
+    if (schema !== stateName)
+      return checkReferences(
+        setup,
+        option,
+        here,
+        schema instanceof z.ZodObject ? schema.shape : undefined,
+      );
     const name = option as string;
     if (Object.hasOwn(setup.states, name)) return [];
     const message = `no state named "${name}". ${suggest(name, Object.keys(setup.states))}`;

@@ -7,7 +7,7 @@ import { readTextFile } from '../../io/text-file.js';
 import { relativeTo } from '../../schemas/file-path.js';
 import { isMapping } from '../../schemas/parse.js';
 import { checkCase, refusal, type Case, type Locator } from './case.js';
-import { applyOverride, parseOverride, startsWith } from './overrides.js';
+import { applyOverride, parseOverride, startsWith, type Override } from './overrides.js';
 import { loadOwnStages } from './own-stages.js';
 
 export interface LoadOptions {
@@ -78,8 +78,20 @@ export async function loadCase(file: string, { set = [] }: LoadOptions = {}): Pr
     return override ? `--set ${override.text}:` : place(offset);
   };
 
-  const written = overrides.reduce(applyOverride, contentOf(document, place));
-  const { content, problems } = await loadOwnStages(written, dirname(file));
+  return caseOf(contentOf(document, place), overrides, dirname(file), locate);
+}
+
+/** Paths in the content are relative to `folder`. */
+export async function caseOf(
+  written: unknown,
+  overrides: readonly Override[],
+  folder: string,
+  locate: Locator,
+): Promise<Case> {
+  const { content, problems } = await loadOwnStages(
+    overrides.reduce(applyOverride, written),
+    folder,
+  );
   if (problems.length > 0) throw refusal(problems, locate);
-  return relativeTo(dirname(file), () => checkCase(content, locate));
+  return relativeTo(folder, () => checkCase(content, locate));
 }

@@ -5,7 +5,7 @@ import { cellCentre, cellCount, type Point } from '../../grid/grid.js';
 import { packMoments, type Moments } from '../../physics/moments.js';
 import { Definition } from '../../schemas/definition.js';
 import type { Header, NoOptions, OptionsOf } from '../../schemas/definition.js';
-import { handleTo } from '../frame.js';
+
 import type { GraphStage, Setup } from '../graph-stage.js';
 import { gaussianModel } from '../../physics/models/gaussian.js';
 import { diagnose } from '../diagnosis.js';
@@ -23,7 +23,7 @@ export function defineInit<const Name extends string, Shape extends z.ZodRawShap
 ): Definition<'init', GraphStage, Name, Shape> {
   return new Definition('init', header, (options) => ({
     check: (setup) => check?.(setup, options) ?? [],
-    connect: (_, { setup: { gas, states, grid }, stream, name }) =>
+    connect: (_, { setup: { gas, states, grid }, stream, keep, name }) =>
       stream(function* () {
         const field = Field.from(gas, cellCount(grid), (cell) => {
           const position = cellCentre(grid, cell);
@@ -31,7 +31,7 @@ export function defineInit<const Name extends string, Shape extends z.ZodRawShap
         });
         const fault = diagnose(gaussianModel, grid, (cell) => field.moments(cell));
         if (fault) throw new RunError(`${name}, ${fault}`);
-        yield { step: 0, time: 0, final: true, grid, fields: handleTo(field) };
+        yield { step: 0, time: 0, final: true, grid, fields: keep(field) };
       }),
   }));
 }

@@ -3,7 +3,7 @@ import { describeExtent } from '../../grid/grid.js';
 import { readField } from '../../io/read-vtk.js';
 import { Definition, type OptionsOf } from '../../schemas/definition.js';
 import { filePath } from '../../schemas/file-path.js';
-import { handleTo } from '../frame.js';
+
 import type { GraphStage, Setup } from '../graph-stage.js';
 
 const options = { path: filePath };
@@ -38,11 +38,11 @@ export const file = new Definition(
   } as const,
   ({ path }: OptionsOf<typeof options>): GraphStage => ({
     check: (setup) => check(path, setup),
-    connect: (_, { setup, stream }) =>
+    connect: (_, { setup, stream, keep }) =>
       stream(function* () {
         const { grid, field } = readField(path, setup.gas);
         const radial = grid.map((axis, a) => ({ ...axis, radial: setup.grid[a].radial }));
-        yield { step: 0, time: 0, final: true, grid: radial, fields: handleTo(field) };
+        yield { step: 0, time: 0, final: true, grid: radial, fields: keep(field) };
       }),
   }),
 );

@@ -12,10 +12,13 @@ import type { GraphStage, Setup } from '../graph-stage.js';
 export interface SamplerInput {
   setup: Setup;
   files: StageFiles;
+  /** Plain data and typed arrays that a resumed run gets back, as they were at its checkpoint. */
+  memory: Record<string, unknown>;
+  warn: (message: string) => void;
 }
 
 /**
- * A sampler: `begin` is called once a run, and gives the function that takes each frame. It gets
+ * A sampler: `begin` is called before the first frame, and gives the function that takes each frame. It gets
  * the last frame alone or, if it has an option `every`, the first and one at each interval too.
  */
 export function defineSampler<const Name extends string, Shape extends z.ZodRawShape = NoOptions>(
@@ -35,14 +38,20 @@ export function defineSampler<const Name extends string, Shape extends z.ZodRawS
     return {
       every,
       check: (setup) => check?.(setup, options) ?? [],
-      connect(input, { setup, files, warn }) {
+      connect(input, { setup, files, memory, warn }) {
         if (!files) {
           warn('nothing is sampled, since the run has no output folder.');
           return EMPTY;
         }
-        const wanted = every ? dueFilter(every) : (frame: Frame) => frame.final;
-        const sample = begin({ setup, files }, options);
-        return input.pipe(filter(wanted), mapFrames(sample), ignoreElements());
+        const wanted = every ? dueFilter(every, memory) : (frame: Frame) => frame.final;
+        // Not before the first frame, since the memory is restored when the input begins.
+        let sample: ReturnType<typeof begin> | undefined;
+        const take = (frame: Frame): Promise<void> =>
+          (sample ??= begin(
+            { setup, files, warn, memory: (memory.own ??= {}) as SamplerInput['memory'] },
+            options,
+          ))(frame);
+        return input.pipe(filter(wanted), mapFrames(take), ignoreElements());
       },
     };
   });

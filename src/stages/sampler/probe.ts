@@ -10,11 +10,12 @@ export const probe = defineSampler(
     summary: 'A CSV of the history of one cell.',
     options: { at: point, every: interval.default({ steps: 10 }) },
   },
-  ({ files }, { at }) =>
+  ({ files, memory }, { at }) =>
     async ({ grid, fields, step, time }) => {
       const cells = [cellAt(grid, at)];
       const [row] = cellRows(grid, cells, await fields.read(cells));
-      if (step === 0) await files.write('.csv', csvText([['step', 'time', ...CELL_COLUMNS]]));
+      if (!memory.begun) await files.write('.csv', csvText([['step', 'time', ...CELL_COLUMNS]]));
+      memory.begun = true;
       await files.append('.csv', csvText([[step, time, ...row]]));
     },
 );

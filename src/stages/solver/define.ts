@@ -3,8 +3,8 @@ import { concatMap, last } from 'rxjs';
 import { messageOf, type Problem } from '../../errors.js';
 import { describeCells } from '../../grid/grid.js';
 import { count, stageName } from '../../schemas/options.js';
-import type { Frame, FrameContent } from '../frame.js';
-import type { GraphStage, Setup, StageContext } from '../graph-stage.js';
+import { drive, type MarchOpener } from './drive.js';
+import type { GraphStage, Setup } from '../graph-stage.js';
 
 export const solverOptions = { input: stageName, coarsen: count.default(1) };
 
@@ -12,7 +12,7 @@ export const solverOptions = { input: stageName, coarsen: count.default(1) };
 export function solverStage(
   { coarsen }: { coarsen: number },
   check: (setup: Setup) => Problem[],
-  march: (start: Frame, context: StageContext) => AsyncIterable<FrameContent>,
+  open: MarchOpener,
 ): GraphStage {
   return {
     check(setup) {
@@ -33,7 +33,7 @@ export function solverStage(
     connect: (input, context) =>
       input.pipe(
         last(),
-        concatMap((start) => context.stream(() => march(start, context))),
+        concatMap((start) => context.stream(() => drive(open, start, context))),
       ),
   };
 }

@@ -16,23 +16,24 @@ export function withSolidsFilled({ mesh }: Scheme, field: Field): Field {
   });
 }
 
-/**
- * No mass crosses a wall, but a small cut cell fills as if it were larger. This is the mass that
- * the true volumes have thus gained from nowhere, as a part of all the mass.
- */
+/** The mass that cut cells would hold beyond their true volumes, since they fill as if they were larger. */
+export function excessMass({ mesh }: Scheme, field: Field): number {
+  let excess = 0;
+  for (const [cell, { volume, capacity }] of mesh?.volumes ?? [])
+    excess += (capacity - volume) * field.moments(cell)[0];
+  return excess;
+}
+
+/** No mass crosses a wall. This is what the true volumes have gained from the excess, as a part of all the mass. */
 export function massDefect(
-  { mesh, grid }: Scheme,
-  initial: Field,
+  scheme: Scheme,
+  initialExcess: number,
   result: Field,
 ): number | undefined {
+  const { mesh, grid } = scheme;
   if (!mesh) return undefined;
-  let [mass, gained] = [0, 0];
-  for (let cell = 0; cell < result.count; cell++) {
-    const { volume, capacity = volume } = mesh.volumes.get(cell) ?? {
-      volume: cellVolume(grid, cell),
-    };
-    mass += volume * result.moments(cell)[0];
-    gained -= (capacity - volume) * (result.moments(cell)[0] - initial.moments(cell)[0]);
-  }
-  return gained / mass;
+  let mass = 0;
+  for (let cell = 0; cell < result.count; cell++)
+    mass += (mesh.volumes.get(cell)?.volume ?? cellVolume(grid, cell)) * result.moments(cell)[0];
+  return (initialExcess - excessMass(scheme, result)) / mass;
 }

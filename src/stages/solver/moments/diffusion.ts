@@ -11,6 +11,7 @@ import { tabulator } from '../../../kernels/tabulate.js';
 import type { Dissipation } from '../../dissipation/define.js';
 import { directionsOf, type GridDirection } from './scheme.js';
 import { diffusionPlace, type Tracing } from './tracing.js';
+import type { Rows } from './rows.js';
 
 /** What diffusion adds to a face's flux, and to the speed that limits the step. */
 export function diffusionAcross(
@@ -34,26 +35,41 @@ export const diffusivities = (
   return directionsOf(grid).map((axis) => dissipation({ ...context, W, axis, extent }));
 };
 
-/** A function from a row's carried variables, one after the other, to its speeds in the same layout. */
-export function diffusionSpeeds(
+/** A function that sets every cell's speeds from its state in a buffer. */
+export function diffuser(
   tracing: Tracing,
   dissipation: Dissipation,
-): (row: number, values: Float64Array) => Float64Array {
-  const { scheme, state, context } = tracing;
-  const columns = scheme.grid[0].cells;
+  rows: Rows,
+): (buffer: number) => Promise<void> {
+  const {
+    scheme: { grid },
+    state,
+    context,
+  } = tracing;
+  const [columns, given] = [grid[0].cells, rows.lengthOf('state')];
   const tabulate = tabulator(state.size, (values) =>
     diffusivities(tracing, dissipation, state.load({ load: (k) => values[k] })),
   );
-  return (row, values) => {
-    const found = tabulate(columns, (column) =>
-      state.carried.map((_, k) => values[k * columns + column]),
-    );
-    return new Float64Array(found.length * columns).map((_, k) => {
-      const [axis, column] = [Math.floor(k / columns), k % columns];
-      const speed =
-        (found[axis][column] * context.units.length) /
-        widthOf(scheme.grid[axis], axis ? row : column);
-      return speed > 0 && speed < Infinity ? speed : 0;
-    });
+  return async (buffer) => {
+    for await (const { first, values } of rows.readAll('state', buffer)) {
+      const cells = values.length / state.size;
+      const found = tabulate(cells, (cell) =>
+        state.carried.map(
+          (_, k) => values[Math.floor(cell / columns) * given + k * columns + (cell % columns)],
+        ),
+      );
+      const speeds = new Float64Array(grid.length * cells).map((_, k) => {
+        const [row, axis, column] = [
+          Math.floor(k / columns / grid.length),
+          Math.floor(k / columns) % grid.length,
+          k % columns,
+        ];
+        const speed =
+          (found[axis][row * columns + column] * context.units.length) /
+          widthOf(grid[axis], axis ? first + row : column);
+        return speed > 0 && speed < Infinity ? speed : 0;
+      });
+      await rows.write('diffusion', buffer, { first, values: speeds });
+    }
   };
 }

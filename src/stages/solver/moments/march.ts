@@ -1,26 +1,21 @@
-/** Drives a solve from its first frame to its last. */
+/** The course of a moment solve: its checks, its steady-state test, and its end. */
+import { isDeepStrictEqual } from 'node:util';
 import { RunError } from '../../../errors.js';
-import type { Field } from '../../../grid/field.js';
-import { cellCount } from '../../../grid/grid.js';
+import { cellCount, type Grid } from '../../../grid/grid.js';
 import { resample } from '../../../grid/resample.js';
-import type { Until } from '../../../schemas/options.js';
-import type { SolverSummary } from '../../../schemas/summary.js';
+import type { Interval, Until } from '../../../schemas/options.js';
 import { nextDue } from '../../cadence.js';
-import {
-  handleTo,
-  type Frame,
-  type FrameContent,
-  type Progress,
-  type Surfaces,
-} from '../../frame.js';
-import type { StageContext } from '../../graph-stage.js';
-import { notSteady, saveLastGood } from '../endings.js';
 import { diagnose } from '../../diagnosis.js';
-import { massDefect, withSolidsFilled } from './cut-fields.js';
+import type { Frame, Progress } from '../../frame.js';
+import type { Saved, StageContext } from '../../graph-stage.js';
+import { notSteady, StepFailure, type March } from '../drive.js';
+import { addRow, emptyHistory, type History } from '../history.js';
+import { inflowWarnings } from '../inflow-check.js';
 import { scalesOf } from '../scales.js';
+import { excessMass, massDefect, withSolidsFilled } from './cut-fields.js';
 import type { Scheme } from './scheme.js';
-import { Solve, statesOf } from './solve.js';
-import { SteadyTest } from './steady.js';
+import { Solve, statesOf, type SolveState } from './solve.js';
+import { SteadyTest, unjudged, type Judgement } from './steady.js';
 
 /** Steps between checks. It depends on the grid alone, so neither speed nor samplers move them. */
 function checkInterval(cells: number): number {
@@ -30,168 +25,207 @@ function checkInterval(cells: number): number {
 /** On the way to a steady state, dissipation is evaluated each time the steps have grown by this factor. */
 const REFRESH_GROWTH = 1.5;
 
-class March {
-  status: SolverSummary['status'] = 'cancelled';
-  massDefect?: number;
-  private readonly cells: number;
+/** All that a march remembers. */
+interface MarchState {
+  until: Until;
+  crossingTime: number;
+  /** At the start: see `massDefect`. */
+  excessMass: number;
+  checked: { step: number; time: number };
+  /** The step at which the dissipation was last evaluated. */
+  refreshed: number;
+  judgement: Judgement;
+  history: History;
+  residual?: number;
+  seconds: number;
+}
+
+class MomentMarch implements March {
+  readonly grid: Grid;
+  readonly history: History;
+  private readonly scheme: Scheme;
   private readonly steady?: SteadyTest;
   private readonly endStep: number;
   private readonly endTime: number;
-  private checked = { step: 0, time: 0 };
-  private residual?: number;
-  private seconds = 0;
-  private refreshed = 0;
+  private massDefect?: number;
 
   constructor(
+    private readonly name: string,
     private readonly solve: Solve,
-    until: Until,
-    private readonly crossingTime: number,
-    private readonly context: StageContext,
+    private readonly state: MarchState,
   ) {
-    this.cells = cellCount(solve.compiled.scheme.grid);
-    this.steady = 'use' in until ? new SteadyTest(until, crossingTime) : undefined;
+    const { until, crossingTime, judgement, history } = state;
+    [this.scheme, this.grid, this.history] = [
+      solve.compiled.scheme,
+      solve.compiled.scheme.grid,
+      history,
+    ];
+    this.steady = 'use' in until ? new SteadyTest(until, crossingTime, judgement) : undefined;
     this.endStep = 'use' in until ? until.maxSteps : 'steps' in until ? until.steps : Infinity;
     this.endTime = 'time' in until ? until.time : Infinity;
   }
 
   get finished(): boolean {
     const { step, time } = this.solve;
-    return step >= this.endStep || time >= this.endTime || this.steady?.converged === true;
+    return step >= this.endStep || time >= this.endTime || this.state.judgement.converged;
   }
 
-  /** Steps to the next check, or to the next frame that a sampler wants. */
-  async advance(): Promise<void> {
-    const { solve } = this;
+  frame(): ReturnType<March['frame']> {
+    const { solve, progress } = this;
+    return {
+      step: solve.step,
+      time: solve.time,
+      fields: { read: (cells) => solve.read(cells) },
+      model: this.scheme.model,
+      progress,
+    };
+  }
+
+  async advance(intervals: readonly Interval[]): Promise<void> {
+    const { solve, state } = this;
     const began = performance.now();
-    const nextCheck = this.checked.step + checkInterval(this.cells);
-    const due = nextDue(this.context.intervals, solve);
+    const nextCheck = state.checked.step + checkInterval(cellCount(this.grid));
+    const due = nextDue(intervals, solve);
     await solve.advance(
       { ...due, step: Math.min(due.step, nextCheck, this.endStep) },
       this.endTime,
     );
     if (!solve.failed && (solve.step === nextCheck || this.finished)) await this.check();
-    this.seconds += (performance.now() - began) / 1000;
+    state.seconds += (performance.now() - began) / 1000;
+    if (!solve.failed) return;
+    const { cfl, limiter } = this.scheme;
+    throw new StepFailure(`${this.name}, step ${solve.step + 1}, ${await solve.fault()}`, {
+      advice: `${limiter ? 'A second-order solver is safest from a first-order solution. ' : ''}Lower cfl (now ${cfl})`,
+      set: `cfl=${Math.min(cfl, 1) / 2}`,
+    });
+  }
+
+  save(): ReturnType<March['save']> {
+    return Promise.resolve({
+      state: { march: this.state, solve: this.solve.state },
+      chunks: this.solve.chunks(),
+    });
+  }
+
+  async result(): ReturnType<March['result']> {
+    const { solve, scheme, state } = this;
+    const [field, surfaces] = [await solve.read(), await solve.surfaces()];
+    this.massDefect = massDefect(scheme, state.excessMass, field);
+    const [retaken, warnings] = [
+      solve.total('firstOrderSteps'),
+      inflowWarnings(scheme.setup, this.grid, field),
+    ];
+    if (retaken > 0)
+      warnings.push(
+        `${retaken} of ${solve.step} steps left a cell unrealizable, and were taken again at first order.`,
+      );
+    if (this.steady && !state.judgement.converged)
+      warnings.push(notSteady(solve.step, state.judgement.drift));
+    return { field, surfaces, warnings };
+  }
+
+  summary(): ReturnType<March['summary']> {
+    const { solve } = this;
+    const { judgement, residual, seconds } = this.state;
+    return {
+      steps: solve.step,
+      time: solve.time,
+      converged: judgement.converged,
+      backend: solve.backend.name,
+      precision: solve.backend.precision,
+      repairs: solve.total('repairs'),
+      firstOrderFallbacks: solve.total('fallbacks'),
+      firstOrderSteps: solve.total('firstOrderSteps'),
+      massDefect: this.massDefect,
+      retakenSteps: solve.total('retakes'),
+      residual: residual ?? null,
+      drift: judgement.drift ?? null,
+      fluctuation: judgement.fluctuation ?? null,
+      cells: this.grid.map((axis) => axis.cells),
+      partitions: solve.planned.length,
+      bytesPerCell: solve.bytesPerCell,
+      seconds,
+      cellUpdatesPerSecond: this.rate,
+    };
+  }
+
+  stop(): Promise<void> {
+    return this.solve.stop();
   }
 
   private async check(): Promise<void> {
-    const { solve, checked } = this;
+    const { solve, state } = this;
     const { sinceLastStep, sinceAnchor, dt } = await solve.check();
-    const { localSteps } = solve.compiled.scheme;
-    const interval = localSteps ? (solve.step - checked.step) * dt : solve.time - checked.time;
+    const { localSteps } = this.scheme;
+    const interval = localSteps
+      ? (solve.step - state.checked.step) * dt
+      : solve.time - state.checked.time;
     const pace = sinceLastStep.map((change) => change / dt);
-    this.residual = Math.max(...pace) * this.crossingTime;
+    state.residual = Math.max(...pace) * state.crossingTime;
     if (this.steady?.check({ interval, distance: sinceAnchor, pace })) await solve.anchor();
-    this.checked = { step: solve.step, time: solve.time };
-    if (
-      !this.finished &&
-      solve.step >= (localSteps || this.steady ? REFRESH_GROWTH : 1) * this.refreshed
-    ) {
-      await solve.refreshDiffusion();
-      this.refreshed = solve.step;
-    }
+    state.checked = { step: solve.step, time: solve.time };
+    addRow(state.history, [solve.step, solve.time, state.residual]);
+    if (solve.step < (localSteps || this.steady ? REFRESH_GROWTH : 1) * state.refreshed) return;
+    await solve.refreshDiffusion();
+    state.refreshed = solve.step;
   }
 
-  get progress(): Progress | undefined {
-    const { solve, steady, residual } = this;
+  private get progress(): Progress | undefined {
+    const { solve, steady } = this;
+    const { residual, judgement } = this.state;
     if (residual === undefined) return undefined;
     const fraction = Math.max(
       solve.step / this.endStep,
       solve.time / this.endTime,
       steady?.fraction ?? 0,
     );
-    return { fraction, residual, drift: steady?.drift, cellUpdatesPerSecond: this.rate };
+    return { fraction, residual, drift: judgement.drift, cellUpdatesPerSecond: this.rate };
   }
 
   private get rate(): number {
-    return this.seconds > 0 ? (this.cells * this.solve.step) / this.seconds : 0;
-  }
-
-  get summary(): SolverSummary {
-    const { step, time, backend, planned, compiled } = this.solve;
-    return {
-      status: this.status,
-      steps: step,
-      time,
-      converged: this.steady?.converged ?? false,
-      backend: backend.name,
-      precision: backend.precision,
-      repairs: this.solve.total('repairs'),
-      firstOrderFallbacks: this.solve.total('fallbacks'),
-      firstOrderSteps: this.solve.total('firstOrderSteps'),
-      massDefect: this.massDefect,
-      retakenSteps: this.solve.total('retakes'),
-      residual: this.residual ?? null,
-      drift: this.steady?.drift ?? null,
-      fluctuation: this.steady?.fluctuation ?? null,
-      cells: compiled.scheme.grid.map((axis) => axis.cells),
-      partitions: planned.length,
-      bytesPerCell: this.solve.bytesPerCell,
-      seconds: this.seconds,
-      cellUpdatesPerSecond: this.rate,
-    };
+    const { seconds } = this.state;
+    return seconds > 0 ? (cellCount(this.grid) * this.solve.step) / seconds : 0;
   }
 }
 
-export async function* march(
+async function resumed(
+  scheme: Scheme,
+  until: Until,
+  { name, host }: StageContext,
+  saved: Saved,
+): Promise<March> {
+  const { march, solve } = saved.state as { march: MarchState; solve: SolveState };
+  // Only a higher step limit leaves a verdict standing.
+  const [before, after] = [march.until, until].map((each) => ({ ...each, maxSteps: 0 }));
+  if (!isDeepStrictEqual(before, after)) march.judgement.converged = false;
+  return new MomentMarch(name, await Solve.restore(scheme, solve, saved, host), {
+    ...march,
+    until,
+  });
+}
+
+export async function openMarch(
   scheme: Scheme,
   until: Until,
   start: Frame,
   context: StageContext,
-): AsyncGenerator<FrameContent> {
+  saved?: Saved,
+): Promise<March> {
+  if (saved) return resumed(scheme, until, context, saved);
   const { grid } = scheme;
   const initial = withSolidsFilled(scheme, resample(await start.fields.read(), start.grid, grid));
   const fault = diagnose(scheme.model, grid, statesOf(scheme, initial));
   if (fault)
     throw new RunError(`${context.name}, step 0, ${fault}\nIt came from "${start.stage}".`);
-
   const { units, crossingTime } = scalesOf(initial, grid);
-  const solve = await Solve.start(scheme, initial, units, context.host);
-  const run = new March(solve, until, crossingTime, context);
-  let result: Field;
-  let surfaces: Surfaces;
-  try {
-    do {
-      const { step, time } = solve;
-      const fields = { read: (cells?: readonly number[]) => solve.read(cells) };
-      yield { step, time, final: false, grid, fields, progress: run.progress };
-      await run.advance();
-      if (solve.failed) {
-        const advice = `Lower cfl (now ${scheme.cfl})${scheme.limiter ? ', or start from a first-order solution' : ''}.`;
-        const where = `${context.name}, step ${solve.step + 1}, ${await solve.fault()}`;
-        throw new RunError(
-          `${where}\n${await saveLastGood(grid, () => solve.read(), context)}${advice}`,
-        );
-      }
-    } while (!run.finished);
-    [result, surfaces] = [await solve.read(), await solve.surfaces()];
-    run.massDefect = massDefect(scheme, initial, result);
-    run.status = 'done';
-  } catch (error) {
-    run.status = 'failed';
-    throw error;
-  } finally {
-    context.report(run.summary);
-    try {
-      if (run.status === 'cancelled' && solve.step > 0)
-        await saveLastGood(grid, () => solve.read(), context);
-    } finally {
-      await solve.stop();
-    }
-  }
-
-  const { steps, time, converged, drift, firstOrderSteps } = run.summary;
-  if (firstOrderSteps)
-    context.warn(
-      `${firstOrderSteps} of ${steps} steps left a cell unrealizable, and were taken again at first order.`,
-    );
-  if ('use' in until && !converged) context.warn(notSteady(steps, drift ?? undefined));
-  yield {
-    step: steps,
-    time,
-    final: true,
-    grid,
-    fields: handleTo(result),
-    surfaces,
-    progress: run.progress,
-  };
+  return new MomentMarch(context.name, await Solve.start(scheme, initial, units, context.host), {
+    until,
+    crossingTime,
+    excessMass: excessMass(scheme, initial),
+    checked: { step: 0, time: 0 },
+    refreshed: 0,
+    judgement: unjudged(),
+    history: emptyHistory('step', 'time', 'residual'),
+    seconds: 0,
+  });
 }

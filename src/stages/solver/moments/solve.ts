@@ -6,8 +6,8 @@ import type { BackendTraits } from '../../../kernels/machine.js';
 import { MOMENT_COUNT, packMoments, unpackMoments } from '../../../physics/moments.js';
 import type { Units } from '../../../physics/units.js';
 import type { Partition, PartitionGroup, PartitionHost } from '../../partitions.js';
-import { diffusionSpeeds } from './diffusion.js';
-import { Rows } from './rows.js';
+import { diffuser } from './diffusion.js';
+import { ROW_PARTS, Rows } from './rows.js';
 import { compileScheme, type CompiledScheme } from './compile.js';
 import { diagnose } from '../../diagnosis.js';
 import { measureSize } from './measure-kernels.js';
@@ -15,9 +15,11 @@ import { passesOf, type Parity } from './passes.js';
 import { planBands, routineName, type PlannedBand } from './plan.js';
 import { variableUnits, type Scheme } from './scheme.js';
 import { CONTROL, CONTROL_SIZE, COUNTERS, type Control } from './step-control.js';
-import { invariantsOf, surfaceFaces } from './surfaces.js';
-import { FLUX_SCALE } from './tracing.js';
+
 import type { Surfaces } from '../../frame.js';
+import type { Chunk } from '../../../io/checkpoint-file.js';
+import type { Saved } from '../../graph-stage.js';
+import { readLoads } from './loads.js';
 
 /** A time that is never reached. WGSL does not promise infinities. */
 const NEVER = 1e30;
@@ -38,25 +40,28 @@ export function statesOf({ model }: Scheme, field: Field): States {
   return (cell) => project(field.moments(cell));
 }
 
+/** What a checkpoint keeps beside the rows. */
+export interface SolveState {
+  units: Units;
+  /** Which of the model's variables the rows hold. */
+  carried: readonly number[];
+  /** Totals up to the last check, and the control record since then. */
+  counted: Record<(typeof COUNTERS)[number], number>;
+  control: Control;
+}
+
 export class Solve {
   /** As of the last pause, in kernel units. Its counters start from the last check. */
   private control = Object.fromEntries(Object.keys(CONTROL).map((name) => [name, 0])) as Control;
 
-  private readonly counted = {
-    step: 0,
-    time: 0,
-    repairs: 0,
-    fallbacks: 0,
-    retakes: 0,
-    firstOrderSteps: 0,
-  };
+  private counted = Object.fromEntries(COUNTERS.map((name) => [name, 0])) as SolveState['counted'];
   private endTime = Infinity;
   private readonly scheme: Scheme;
   private readonly units: Units;
   private readonly variableUnits: number[];
   private readonly embed: Evaluator;
   private readonly rows: Rows;
-  private speedsOf?: ReturnType<typeof diffusionSpeeds>;
+  private diffuser?: ReturnType<typeof diffuser>;
 
   private constructor(
     readonly compiled: CompiledScheme,
@@ -85,8 +90,38 @@ export class Solve {
     for (let cell = 0; cell < initial.count; cell++) {
       states(cell).forEach((value, k) => value !== 0 && nonZero.add(k));
     }
-    const compiled = compileScheme(scheme, units, nonZero, host.backend.precision);
-    const planned = planBands(compiled, host.partitionsFor(initial.count), host.backend);
+    return Solve.open(scheme, { units, carried: [...nonZero] }, host, (solve) =>
+      solve.load(states),
+    );
+  }
+
+  static restore(
+    scheme: Scheme,
+    state: SolveState,
+    saved: Saved,
+    host: PartitionHost,
+  ): Promise<Solve> {
+    return Solve.open(scheme, state, host, async (solve) => {
+      [solve.counted, solve.control] = [state.counted, state.control];
+      const control = Float64Array.from(
+        Object.keys(CONTROL),
+        (name) => state.control[name as keyof Control],
+      );
+      await solve.each((partition, { band }) => partition.write(band.control, control));
+      for (const part of ROW_PARTS)
+        for await (const { first, values } of saved.chunks(part))
+          await solve.rows.write(part, 0, { first, values: values as Float64Array });
+    });
+  }
+
+  private static async open(
+    scheme: Scheme,
+    { units, carried }: Pick<SolveState, 'units' | 'carried'>,
+    host: PartitionHost,
+    fill: (solve: Solve) => Promise<void>,
+  ): Promise<Solve> {
+    const compiled = compileScheme(scheme, units, carried, host.backend.precision);
+    const planned = planBands(compiled, host.partitionsFor(cellCount(scheme.grid)), host.backend);
     const group = await host.start(planned.map(({ plan }) => plan));
     const solve = new Solve(compiled, planned, group, host.backend);
     try {
@@ -94,12 +129,32 @@ export class Solve {
         for (const { address, values } of band.constants.splice(0))
           await partition.write(address, values);
       });
-      await solve.load(states);
+      await fill(solve);
     } catch (error) {
       await solve.stop();
       throw error;
     }
     return solve;
+  }
+
+  /** After a failure, a step of no length measures the wave speeds again. */
+  get state(): SolveState {
+    const control = {
+      ...this.control,
+      current: 0,
+      ...(this.failed && { failed: 0, firstOrder: 0, dt: 0 }),
+    };
+    return {
+      units: this.units,
+      carried: this.compiled.state.carried,
+      counted: this.counted,
+      control,
+    };
+  }
+
+  async *chunks(): AsyncGenerator<Chunk> {
+    for (const name of ROW_PARTS)
+      for await (const run of this.rows.readAll(name, this.current)) yield { name, ...run };
   }
 
   total(counter: (typeof COUNTERS)[number]): number {
@@ -179,16 +234,9 @@ export class Solve {
 
   /** Evaluates the dissipation stage, if there is one, for the present state. */
   async refreshDiffusion(): Promise<void> {
-    const { rows, scheme } = this;
-    if (!scheme.dissipation) return;
-    const speedsOf = (this.speedsOf ??= diffusionSpeeds(this.compiled, scheme.dissipation));
-    const [given, found] = [rows.lengthOf('state'), rows.lengthOf('diffusion')];
-    for await (const { first, values } of rows.readAll('state', this.current)) {
-      const speeds = new Float64Array((values.length / given) * found);
-      for (let k = 0; k * given < values.length; k++)
-        speeds.set(speedsOf(first + k, values.subarray(k * given, (k + 1) * given)), k * found);
-      await rows.write('diffusion', 0, { first, values: speeds });
-    }
+    const { dissipation } = this.scheme;
+    if (dissipation)
+      await (this.diffuser ??= diffuser(this.compiled, dissipation, this.rows))(this.current);
   }
 
   /** Makes the present state the one that `sinceAnchor` is measured from. */
@@ -207,34 +255,8 @@ export class Solve {
   }
 
   /** What the gas gives each face of a body or an edge in a second. */
-  async surfaces(): Promise<Surfaces> {
-    const { model } = this.scheme;
-    const { carried } = this.compiled.flux;
-    const [elements, invariants] = [surfaceFaces(this.scheme), invariantsOf(model)];
-    const received = new Float64Array(5 * elements.length);
-    await this.each(async (partition, { band, loads }) => {
-      await partition.run(routineName('loads', this.current));
-      const faces = [...loads[this.current]];
-      const values = await partition.snapshot(
-        faces.flatMap(([, address]) =>
-          carried.map((_, k) => ({ address: address + k * band.pitch, length: 1 })),
-        ),
-      );
-      faces.forEach(([number], place) => {
-        const { aligned, area } = elements[number];
-        const scale =
-          ((aligned?.side === 0 ? -area : area) * this.units.density * this.units.speed) /
-          FLUX_SCALE;
-        invariants.forEach((row, part) => {
-          const flux = carried.reduce(
-            (sum, variable, k) => sum + row[variable] * values[place * carried.length + k],
-            0,
-          );
-          received[5 * number + part] = flux * scale * this.units.speed ** [0, 1, 1, 1, 2][part];
-        });
-      });
-    });
-    return { elements, loads: [{ duration: 1, received }] };
+  surfaces(): Promise<Surfaces> {
+    return readLoads(this.planned, this.group.partitions, this.current);
   }
 
   /** What is wrong with the step that failed. */

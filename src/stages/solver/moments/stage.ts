@@ -13,7 +13,7 @@ import { wavesChoice } from '../../waves/index.js';
 import { withWaves } from '../../waves/define.js';
 import { solverOptions, solverStage } from '../define.js';
 import { checkCutBodies, checkScheme } from './check.js';
-import { march } from './march.js';
+import { openMarch } from './march.js';
 import { geometryOf, hasInflow, type Scheme } from './scheme.js';
 import { dissipationChoice } from '../../dissipation/index.js';
 
@@ -89,6 +89,7 @@ export const momentSolver = new Definition(
     solverStage(
       chosen,
       (setup) => check(chosen, setup),
-      (start, context) => march(schemeOf(chosen, context.setup), chosen.until, start, context),
+      (start, context, saved) =>
+        openMarch(schemeOf(chosen, context.setup), chosen.until, start, context, saved),
     ),
 );

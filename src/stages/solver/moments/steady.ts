@@ -32,47 +32,58 @@ function mean(checks: readonly Check[], value: (check: Check) => number): number
   return checks.reduce((sum, check) => sum + value(check) * check.interval, 0) / total(checks);
 }
 
-export class SteadyTest {
-  converged = false;
+/** All that the test remembers. */
+export interface Judgement {
+  converged: boolean;
   /** Of the last window: the largest trend of any variable, and its largest excursion. */
   drift?: number;
   fluctuation?: number;
+  elapsed: number;
+  passedBefore: boolean;
+  window: Check[];
+}
 
-  private elapsed = 0;
-  private passedBefore = false;
-  private window: Check[] = [];
+export const unjudged = (): Judgement => ({
+  converged: false,
+  elapsed: 0,
+  passedBefore: false,
+  window: [],
+});
 
+export class SteadyTest {
   constructor(
     private readonly limits: Pick<Steady, 'tolerance' | 'maxFluctuation'>,
     private readonly crossingTime: number,
+    readonly state = unjudged(),
   ) {}
 
   /** Returns whether the window has ended, so that the anchor must move to the present. */
   check(check: Check): boolean {
-    const { window, limits } = this;
-    this.elapsed += check.interval;
+    const { state, limits } = this;
+    const { window } = state;
+    state.elapsed += check.interval;
     window.push(check);
     const farthest = Math.max(...check.distance);
-    const length = Math.max(this.crossingTime, SHARE_OF_RUN * this.elapsed);
+    const length = Math.max(this.crossingTime, SHARE_OF_RUN * state.elapsed);
     if (farthest > Math.max(limits.maxFluctuation, limits.tolerance)) {
-      this.drift = this.fluctuation = farthest;
-      this.passedBefore = false;
+      state.drift = state.fluctuation = farthest;
+      state.passedBefore = false;
     } else if (total(window) >= length && window.length >= FEWEST_CHECKS) {
       const verdicts = check.distance.map((_, variable) => this.judge(variable));
-      this.drift = Math.max(...verdicts.map(({ drift }) => drift));
-      this.fluctuation = Math.max(...verdicts.map(({ reach }) => reach));
+      state.drift = Math.max(...verdicts.map(({ drift }) => drift));
+      state.fluctuation = Math.max(...verdicts.map(({ reach }) => reach));
       const passed = verdicts.every(({ passes }) => passes);
-      this.converged = passed && (this.passedBefore || this.fluctuation <= limits.tolerance);
-      this.passedBefore = passed;
+      state.converged = passed && (state.passedBefore || state.fluctuation <= limits.tolerance);
+      state.passedBefore = passed;
     } else {
       return false;
     }
-    this.window = [];
+    state.window = [];
     return true;
   }
 
   private judge(variable: number): { passes: boolean; drift: number; reach: number } {
-    const { window } = this;
+    const { window } = this.state;
     const halves = [window.slice(0, window.length >> 1), window.slice(window.length >> 1)];
     const [early, late] = halves.map((half) => mean(half, (c) => c.distance[variable]));
     const [earlyPace, latePace] = halves.map((half) => mean(half, (c) => c.pace[variable]));
@@ -87,9 +98,9 @@ export class SteadyTest {
 
   /** A guess at how near the end is, from how far the drift has fallen towards the tolerance. */
   get fraction(): number {
-    if (this.converged) return 1;
+    if (this.state.converged) return 1;
     const { tolerance, maxFluctuation } = this.limits;
-    const fallen = Math.log(maxFluctuation / (this.drift ?? Infinity));
+    const fallen = Math.log(maxFluctuation / (this.state.drift ?? Infinity));
     return Math.max(0, Math.min(fallen / Math.log(maxFluctuation / tolerance), 0.95)) || 0;
   }
 }

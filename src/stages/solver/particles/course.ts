@@ -5,6 +5,8 @@ import type { Loads } from '../../frame.js';
 import type { Rates } from './resolution.js';
 import { isSettled, settle, unsettled, type Settling } from './settling.js';
 import type { ParticleSolve } from './solve.js';
+import { addRow, emptyHistory, type History } from '../history.js';
+import { isDeepStrictEqual } from 'node:util';
 
 /** Steps between checks. The first come sooner, since an impulsive start heats the gas at once. */
 const CHECK_INTERVAL = 50;
@@ -36,6 +38,7 @@ export interface CourseState {
   batchEnds?: number[];
   finished: boolean;
   loads: Loads[];
+  history: History;
   particleSteps: number;
   seconds: number;
 }
@@ -43,7 +46,7 @@ export interface CourseState {
 export class Course {
   constructor(
     private readonly solve: ParticleSolve,
-    private readonly schedule: Schedule,
+    readonly schedule: Schedule,
     readonly state: CourseState,
   ) {}
 
@@ -57,8 +60,42 @@ export class Course {
     const course = new Course(solve, schedule, {
       ...{ crossingTime, inflow, dt: 0, checked: { step: 0, time: 0 }, nextCheck: 0 },
       ...{ settling: unsettled(), finished: false, loads: [], particleSteps: 0, seconds: 0 },
+      history: emptyHistory('step', 'time', 'particles'),
     });
+    addRow(course.state.history, [0, 0, solve.survey.count]);
     await course.planNext(initial);
+    return course;
+  }
+
+  /** Goes on from a checkpoint that was made under the schedule `before`. */
+  static async resume(
+    solve: ParticleSolve,
+    state: CourseState,
+    before: Schedule,
+    schedule: Schedule,
+    warn: (message: string) => void,
+  ): Promise<Course> {
+    const course = new Course(solve, schedule, state);
+    if (isDeepStrictEqual(before, schedule)) return course;
+    const { averaging } = solve;
+    const sameUntil = isDeepStrictEqual(before.until, schedule.until);
+    if (averaging && sameUntil && schedule.average) {
+      // The time step stays fixed while averaging.
+      if (isDeepStrictEqual(before.average, schedule.average)) return course;
+      if (solve.step > state.checked.step) await course.tally();
+      course.resizeAverage(schedule.average, averaging.firstStep);
+    } else {
+      if (solve.step > state.checked.step) await course.tally();
+      if (averaging)
+        warn(
+          `its average up to step ${solve.step} is dropped, since ${sameUntil ? 'none is wanted' : '"until" has changed'}.`,
+        );
+      await solve.dropAverage();
+      state.batchEnds = undefined;
+      if (!sameUntil) state.settling.passes = 0;
+      await course.judge();
+    }
+    if (!state.finished) await course.planNext(solve.survey);
     return course;
   }
 
@@ -100,11 +137,21 @@ export class Course {
   }
 
   private async check(): Promise<void> {
+    const { solve, state } = this;
+    await this.tally();
+    if (state.batchEnds) state.finished = solve.step === state.batchEnds.at(-1);
+    else await this.judge();
+    if (!state.finished) await this.planNext(solve.survey);
+  }
+
+  /** Surveys the gas, and books what has happened since the last check. */
+  private async tally(): Promise<void> {
     const { solve, state, time } = this;
-    const { until, average } = this.schedule;
+    const { until } = this.schedule;
     const interval = time - state.checked.time;
     state.checked = { step: solve.step, time };
     await solve.takeSurvey();
+    addRow(state.history, [solve.step, time, solve.survey.count]);
     const received = await solve.takeLoads();
 
     if (state.batchEnds && solve.averaging) {
@@ -115,23 +162,41 @@ export class Course {
       batch.duration += interval;
       batch.received = batch.received.map((sum, k) => sum + received[k]);
       if (state.batchEnds.includes(solve.step)) await solve.closeBatch();
-      state.finished = solve.step === state.batchEnds.at(-1);
-    } else {
-      state.loads = [{ duration: interval, received }];
-      if ('use' in until) {
-        state.settling = settle(state.settling, solve.survey, {
-          interval,
-          time,
-          crossingTime: state.crossingTime,
-          tolerance: until.tolerance,
-        });
-      }
-      const met =
-        this.converged || solve.step >= this.endStep || ('time' in until && time >= until.time);
-      if (met && average) await this.beginAveraging(average);
-      else state.finished = met;
+      return;
     }
-    if (!state.finished) await this.planNext(solve.survey);
+    state.loads = [{ duration: interval, received }];
+    if ('use' in until)
+      state.settling = settle(state.settling, solve.survey, {
+        interval,
+        time,
+        crossingTime: state.crossingTime,
+        tolerance: until.tolerance,
+      });
+  }
+
+  /** Once `until` is met, the average begins or the course ends. */
+  private async judge(): Promise<void> {
+    const { until, average } = this.schedule;
+    const met =
+      this.converged ||
+      this.solve.step >= this.endStep ||
+      ('time' in until && this.time >= until.time);
+    this.state.finished = met && !average;
+    if (met && average) await this.beginAveraging(average);
+  }
+
+  /** Adds or drops batches of the present length. An open batch is completed. */
+  private resizeAverage(average: Interval, firstStep: number): void {
+    const { solve, state } = this;
+    const ends = state.batchEnds as number[];
+    const last =
+      firstStep + ('steps' in average ? average.steps : Math.round(average.time / state.dt));
+    const length = ends[0] - firstStep;
+    const kept = ends.slice(0, ends.findIndex((end) => end >= solve.step) + 1);
+    for (let end = kept[kept.length - 1]; end < last; kept.push(end))
+      end = last - end < 1.5 * length ? last : end + length;
+    state.batchEnds = kept;
+    state.finished = solve.step === kept.at(-1);
   }
 
   private get endStep(): number {

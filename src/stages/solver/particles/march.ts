@@ -1,16 +1,24 @@
-/** Drives a particle solve from its first frame to its last. */
+/** Opens a particle solve, from a field or a checkpoint, and reports on it. */
 import { RunError } from '../../../errors.js';
-import type { Field } from '../../../grid/field.js';
 import { resample } from '../../../grid/resample.js';
-import type { SolverSummary } from '../../../schemas/summary.js';
-import { handleTo, type Frame, type FrameContent, type Progress } from '../../frame.js';
-import type { StageContext } from '../../graph-stage.js';
-import { notSteady, saveLastGood } from '../endings.js';
+import type { Frame, Progress } from '../../frame.js';
+import type { Saved, StageContext } from '../../graph-stage.js';
+import { notSteady, type March } from '../drive.js';
+import { inflowWarnings } from '../inflow-check.js';
 import { scalesOf } from '../scales.js';
-import { Course, type Schedule } from './course.js';
+import { Course, type CourseState, type Schedule } from './course.js';
 import { inflowRates, judgeField } from './resolution.js';
+import { restoreParticles, saveParticles, type ParticleState } from './restart.js';
 import { arenaOf, meanDensity, type ParticleScheme } from './scheme.js';
 import { keyOf, ParticleSolve } from './solve.js';
+import { velocitiesIn } from './velocities.js';
+
+interface Opened {
+  solve: ParticleSolve;
+  course: Course;
+  /** Those of the start. */
+  warnings: string[];
+}
 
 function progressOf({ state, fraction }: Course): Progress | undefined {
   if (state.seconds === 0) return undefined;
@@ -23,15 +31,9 @@ function progressOf({ state, fraction }: Course): Progress | undefined {
   };
 }
 
-function summaryOf(
-  solve: ParticleSolve,
-  course: Course,
-  backend: string,
-  status: SolverSummary['status'],
-): SolverSummary {
+function summaryOf({ solve, course }: Opened, backend: string): ReturnType<March['summary']> {
   const { settling, seconds, particleSteps, dt, loads, batchEnds } = course.state;
   return {
-    status,
     steps: solve.step,
     time: course.time,
     converged: course.converged,
@@ -50,79 +52,127 @@ function summaryOf(
   };
 }
 
-export async function* march(
+async function resultOf({ solve, course }: Opened): ReturnType<March['result']> {
+  const [{ arena }, { until }, field] = [solve, course.schedule, await solve.read()];
+  // A single sample is too noisy to judge.
+  const warnings = field.errors
+    ? [
+        ...judgeField(arena, field).warnings.values(),
+        ...inflowWarnings(arena.setup, arena.grid, field),
+      ]
+    : [];
+  if ('use' in until && !course.converged)
+    warnings.push(notSteady(until.maxSteps, course.state.settling.drift));
+  return { field, surfaces: { elements: arena.elements, loads: course.state.loads }, warnings };
+}
+
+/** A solve that cannot begin must give its workers back. */
+async function orStop(solve: ParticleSolve, beginning: Promise<Course>): Promise<Course> {
+  return beginning.catch(async (error: unknown) => {
+    await solve.stop();
+    throw error;
+  });
+}
+
+async function begun(
   scheme: ParticleScheme,
   schedule: Schedule,
   start: Frame,
   context: StageContext,
-): AsyncGenerator<FrameContent> {
-  const { grid } = scheme;
-  const { name, host } = context;
-  const initial = resample(await start.fields.read(), start.grid, grid);
+): Promise<Opened> {
+  const initial = resample(await start.fields.read(), start.grid, scheme.grid);
   const density = meanDensity(scheme, initial);
-  if (!(density > 0 && initial.data.every(Number.isFinite))) {
-    throw new RunError(
-      `${name}, step 0: the state from "${start.stage}" has no gas, or is not finite.`,
-    );
-  }
-  const { units, crossingTime } = scalesOf(initial, grid);
+  if (!(density > 0 && initial.data.every(Number.isFinite)))
+    throw new RunError(`the state from "${start.stage}" has no gas, or is not finite.`);
+  const { units, crossingTime } = scalesOf(initial, scheme.grid);
   const arena = arenaOf(scheme, { units, density });
   const first = judgeField(arena, initial);
-  for (const warning of first.warnings.values()) context.warn(`at the start, ${warning}`);
-
-  const located = (error: unknown, when: string): unknown =>
-    error instanceof RunError
-      ? new RunError(`${name}, ${when}: ${error.message}`, { cause: error })
-      : error;
-  const solve = await ParticleSolve.start(arena, initial, keyOf(context.seed, name), host).catch(
-    (error) => {
-      throw located(error, 'at the start');
-    },
+  const solve = await ParticleSolve.start(
+    arena,
+    initial,
+    keyOf(context.seed, context.name),
+    context.host,
   );
-  let course: Course | undefined;
-  let result: Field;
-  let status: SolverSummary['status'] | undefined;
-  try {
-    course = await Course.begin(solve, schedule, crossingTime, first, inflowRates(arena));
-    while (!course.state.finished) {
-      const fields = { read: (cells?: readonly number[]) => solve.read(cells) };
-      yield {
-        step: solve.step,
-        time: course.time,
-        final: false,
-        grid,
-        fields,
-        progress: progressOf(course),
-      };
-      await course.advance(context.intervals);
-    }
-    result = await solve.read();
-    status = 'done';
-  } catch (error) {
-    status = 'failed';
-    throw located(error, `by step ${solve.step}`);
-  } finally {
-    if (course) context.report(summaryOf(solve, course, host.backend.name, status ?? 'cancelled'));
-    try {
-      if (!status && solve.step > 0) await saveLastGood(grid, () => solve.read(), context);
-    } finally {
-      await solve.stop();
-    }
-  }
+  const course = await orStop(
+    solve,
+    Course.begin(solve, schedule, crossingTime, first, inflowRates(arena)),
+  );
+  return {
+    solve,
+    course,
+    warnings: [...first.warnings.values()].map((warning) => `at the start, ${warning}`),
+  };
+}
 
-  // A single sample is too noisy to judge.
-  if (solve.samples > 1)
-    for (const warning of judgeField(arena, result).warnings.values()) context.warn(warning);
-  if ('use' in schedule.until && !course.converged)
-    context.warn(notSteady(schedule.until.maxSteps, course.state.settling.drift));
-  const surfaces = { elements: arena.elements, loads: course.state.loads };
-  yield {
-    step: solve.step,
-    time: course.time,
-    final: true,
-    grid,
-    fields: handleTo(result),
-    surfaces,
-    progress: progressOf(course),
+async function resumed(
+  scheme: ParticleScheme,
+  schedule: Schedule,
+  saved: Saved,
+  context: StageContext,
+): Promise<Opened> {
+  const state = saved.state as {
+    solve: ParticleState;
+    course: CourseState;
+    schedule: Schedule;
+    warnings: string[];
+  };
+  const solve = await restoreParticles(
+    scheme,
+    state.solve,
+    saved,
+    keyOf(context.seed, context.name),
+    context.host,
+  );
+  const course = await orStop(
+    solve,
+    Course.resume(solve, state.course, state.schedule, schedule, context.warn),
+  );
+  return { solve, course, warnings: state.warnings };
+}
+
+export async function openMarch(
+  scheme: ParticleScheme,
+  schedule: Schedule,
+  start: Frame,
+  context: StageContext,
+  saved?: Saved,
+): Promise<March> {
+  const located =
+    (when: () => string) =>
+    (error: unknown): never => {
+      throw error instanceof RunError
+        ? new RunError(`${context.name}, ${when()}: ${error.message}`, { cause: error })
+        : error;
+    };
+  const opening = saved
+    ? resumed(scheme, schedule, saved, context)
+    : begun(scheme, schedule, start, context);
+  const opened = await opening.catch(located(() => 'at the start'));
+  const { solve, course, warnings } = opened;
+  warnings.forEach(context.warn);
+  return {
+    grid: scheme.grid,
+    history: course.state.history,
+    get finished() {
+      return course.state.finished;
+    },
+    frame: () => ({
+      step: solve.step,
+      time: course.time,
+      fields: { read: (cells) => solve.read(cells) },
+      particles: {
+        averagingSince: solve.averaging?.firstStep,
+        read: (cells) => velocitiesIn(solve, cells),
+      },
+      progress: progressOf(course),
+    }),
+    advance: (intervals) => course.advance(intervals).catch(located(() => `by step ${solve.step}`)),
+    async save() {
+      const { state, chunks } = await saveParticles(solve);
+      return { state: { solve: state, course: course.state, schedule, warnings }, chunks };
+    },
+    result: () => resultOf(opened),
+    summary: () => summaryOf(opened, context.host.backend.name),
+    stop: () => solve.stop(),
   };
 }

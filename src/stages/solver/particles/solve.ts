@@ -45,6 +45,11 @@ export interface Averaging {
   batches: number;
 }
 
+/** How far a solve has come. */
+export type Clock = Pick<ParticleSolve, 'step' | 'stalls' | 'averaging' | 'margin'>;
+
+type Particles = Iterable<Uint32Array> | AsyncIterable<Uint32Array>;
+
 export const keyOf = (seed: number, stage: string): Uint32Array =>
   new Uint32Array(
     Uint8Array.from(createHash('sha256').update(`${seed} ${stage}`).digest()).buffer,
@@ -58,6 +63,8 @@ export class ParticleSolve {
   stalls = 0;
   averaging?: Averaging;
   survey!: Survey;
+  /** The particles that may come in before the next check. */
+  margin = 0;
   private costs: number[] = [];
   private dt = 0;
 
@@ -89,7 +96,7 @@ export class ParticleSolve {
   /** From given particles. `counts` is about how many of them each block holds. */
   static async of(
     arena: Arena,
-    { counts, chunks }: { counts: number[]; chunks: Iterable<Uint32Array> },
+    { counts, chunks, clock }: { counts: number[]; chunks: Particles; clock?: Clock },
     key: Uint32Array,
     host: PartitionHost,
   ): Promise<ParticleSolve> {
@@ -97,8 +104,9 @@ export class ParticleSolve {
       arena,
       host,
       key,
-      await Population.start(arena, host, counts, 0),
+      await Population.start(arena, host, counts, clock?.margin ?? 0),
     );
+    Object.assign(solve, clock);
     try {
       await solve.load(chunks);
     } catch (error) {
@@ -182,15 +190,20 @@ export class ParticleSolve {
         ...(this.averaging ? [world.sampled] : []),
       ]);
     }
-    const margin = Math.min(inflow * duration, 20 * (this.survey.count + inflow * this.dt) + 1e6);
-    const needed = heaviest(this.survey.counts, this.population.cuts) + margin;
-    if (needed > capacity / (this.host.backend.wide ? 1.1 : 2.2)) await this.regrow(margin);
+    this.margin = Math.min(inflow * duration, 20 * (this.survey.count + inflow * this.dt) + 1e6);
+    const needed = heaviest(this.survey.counts, this.population.cuts) + this.margin;
+    if (needed > capacity / (this.host.backend.wide ? 1.1 : 2.2)) await this.regrow();
   }
 
   async beginAveraging(): Promise<void> {
     this.averaging = { firstStep: this.step, samples: 0, batches: 0 };
     await this.population.run('clear');
     await this.set(SETTINGS.averaging, Uint32Array.of(1, this.step));
+  }
+
+  async dropAverage(): Promise<void> {
+    this.averaging = undefined;
+    await this.set(SETTINGS.averaging, Uint32Array.of(0));
   }
 
   async closeBatch(): Promise<void> {
@@ -247,7 +260,7 @@ export class ParticleSolve {
     return this.population.broadcast(this.population.planned.world.settings, word, words);
   }
 
-  private async load(particles: Iterable<Uint32Array>): Promise<void> {
+  private async load(particles: Particles): Promise<void> {
     await this.set(SETTINGS.key, Uint32Array.of(...this.key, this.step));
     if (this.averaging)
       await this.set(SETTINGS.averaging, Uint32Array.of(1, this.averaging.firstStep));
@@ -257,8 +270,8 @@ export class ParticleSolve {
   }
 
   /** Moves everything to new partitions with more room. The surface tallies must have been taken. */
-  private async regrow(margin: number): Promise<void> {
-    const { population, survey } = this;
+  private async regrow(): Promise<void> {
+    const { population, survey, margin } = this;
     const [particles, samples] = [
       [] as Uint32Array[],
       [] as { first: number; words: Uint32Array }[],

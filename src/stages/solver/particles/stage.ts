@@ -9,9 +9,10 @@ import { collisionsChoice } from '../../collisions/index.js';
 import type { GraphStage, Setup } from '../../graph-stage.js';
 import { solverOptions, solverStage } from '../define.js';
 import { memoryShortage } from './footprint.js';
-import { march } from './march.js';
+import { openMarch } from './march.js';
 import { planParticles } from './plan.js';
 import { arenaOf, type ParticleScheme } from './scheme.js';
+import type { Schedule } from './course.js';
 
 const timeStep = spelled<number | 'auto', number | 'auto'>((value) =>
   parse<number | 'auto'>(typeof value === 'string' ? z.literal('auto') : positive, value),
@@ -44,6 +45,14 @@ export function particleSchemeOf(chosen: ParticleSolverOptions, setup: Setup): P
   };
 }
 
+const scheduleOf = ({
+  until,
+  average,
+  timeStep,
+  cfl,
+  collisionStep,
+}: ParticleSolverOptions): Schedule => ({ until, average, timeStep, cfl, collisionStep });
+
 function check(scheme: ParticleScheme): Problem[] {
   const { setup, grid, collisions, particlesPerCell } = scheme;
   const unfit = Object.keys(setup.boundaries).find((name) => !setup.boundaries[name].particles);
@@ -73,6 +82,13 @@ export const particleSolver = new Definition(
     solverStage(
       chosen,
       (setup) => check(particleSchemeOf(chosen, setup)),
-      (start, context) => march(particleSchemeOf(chosen, context.setup), chosen, start, context),
+      (start, context, saved) =>
+        openMarch(
+          particleSchemeOf(chosen, context.setup),
+          scheduleOf(chosen),
+          start,
+          context,
+          saved,
+        ),
     ),
 );

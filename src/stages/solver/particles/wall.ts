@@ -43,6 +43,15 @@ export function sumTallies(parts: readonly Uint32Array[]): Float64Array {
   );
 }
 
+/** The same as one partition's tallies. */
+export function mergeTallies(parts: readonly Uint32Array[]): Uint32Array {
+  const sums = sumTallies(parts);
+  return parts[0].map((_, word) => {
+    const sum = sums[word >> 1];
+    return word % 2 === 0 ? Math.floor(sum) : (sum - Math.floor(sum)) * 2 ** 32;
+  });
+}
+
 interface Strike {
   element: Int;
   velocity: Variable<Vector>;

@@ -1,0 +1,95 @@
+/** Where a distribution is sampled: at a point, or where a quantity first reaches a value along a line. */
+import { z } from 'zod';
+import { Field, QUANTITY_NAMES } from '../../../grid/field.js';
+import {
+  cellAt,
+  cellCentre,
+  cellIndices,
+  cellNumber,
+  cellsAlong,
+  indexAt,
+  positionAt,
+  type Grid,
+  type Point,
+} from '../../../grid/grid.js';
+import { between } from '../../../grid/outline.js';
+import { EDGES } from '../../../grid/walls.js';
+import type { Axis } from '../../../physics/tensor.js';
+import { point, stateName } from '../../../schemas/options.js';
+import type { Frame } from '../../frame.js';
+import type { Setup } from '../../graph-stage.js';
+
+import { packMoments } from '../../../physics/moments.js';
+
+export const condition = z.strictObject({
+  quantity: z.enum(QUANTITY_NAMES),
+  equals: z.number(),
+  /** If it is given, `equals` is a multiple of this state's value. */
+  times: stateName.optional(),
+  from: point,
+  to: point,
+});
+type Condition = z.output<typeof condition>;
+
+/** The first point of the line, between two cell centres, at which the condition holds. */
+export async function locate(
+  { quantity, equals, times, from, to }: Condition,
+  { grid, fields }: Frame,
+  { gas, states }: Setup,
+): Promise<Point | undefined> {
+  const unit =
+    times === undefined
+      ? 1
+      : Field.from(gas, 1, () => packMoments(states[times]) as number[]).quantity(quantity)[0];
+  const cells = cellsAlong(grid, from, to);
+  const field = await fields.read(cells);
+  const excess = field
+    .quantity(quantity)
+    .map((value, k) => (field.moments(k)[0] > 0 ? value - equals * unit : NaN));
+  const k = excess.findIndex((value, j) => value === 0 || value * excess[j + 1] < 0);
+  if (k < 0) return undefined;
+  const found = between(
+    cellCentre(grid, cells[k]),
+    cellCentre(grid, cells[k + 1] ?? cells[k]),
+    excess[k] / (excess[k] - excess[k + 1]) || 0,
+  );
+  // Back from the centres onto the line itself.
+  const along = to.map((end, a) => end - from[a]);
+  const share =
+    along.reduce((sum, part, a) => sum + part * (found[a] - from[a]), 0) /
+    Math.hypot(...along) ** 2;
+  return between(from, to, share || 0);
+}
+
+/** The cell at a point, and any others whose centres lie in a box of this size about it. `spare` more are added each way. */
+export function cellsAround(
+  grid: Grid,
+  at: Point,
+  size: readonly number[] = [],
+  spare = 0,
+): number[] {
+  const own = cellIndices(grid, cellAt(grid, at));
+  const [columns, rows = [0]] = grid.map((axis, a) => {
+    const [low, high] = [-1, 1].map(
+      (side) => indexAt(axis, at[a] + (side * (size[a] ?? 0)) / 2) - 0.5,
+    );
+    const [first, last] = [
+      Math.max(Math.min(Math.ceil(low), own[a]) - spare, 0),
+      Math.min(Math.max(Math.floor(high), own[a]) + spare, axis.cells - 1),
+    ];
+    return Array.from({ length: last - first + 1 }, (_, k) => first + k);
+  });
+  return rows.flatMap((row) => columns.map((column) => cellNumber(grid, [column, row])));
+}
+
+/** The axes across which a point lies on a plane of symmetry. */
+export function mirrorsAt({ boundaries }: Setup, grid: Grid, at: Point): Axis[] {
+  return grid.flatMap((axis, a): Axis[] => {
+    const on = EDGES[a].some(
+      (edge, side) =>
+        boundaries[edge].mirrors &&
+        Math.abs(at[a] - positionAt(axis, side * axis.cells)) <= 1e-9 * (axis.to - axis.from),
+    );
+    return on ? [a as Axis] : [];
+  });
+}
