@@ -5,7 +5,8 @@ import typescript from 'typescript-eslint';
 /** Imports point one way: a layer may use only those after it. */
 const layers = [
   'cli',
-  'bench', 'report',
+  'bench',
+  'report',
   'study',
   'verify',
   'pipeline',

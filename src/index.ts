@@ -31,7 +31,8 @@ export { defineSampler } from './stages/sampler/define.js';
 export { defineSource } from './stages/source/define.js';
 export { defineTime } from './stages/time/define.js';
 export { defineWaves } from './stages/waves/define.js';
-export { filePath } from './schemas/file-path.js';
+export { filePath } from './schemas/surroundings.js';
+export { measure } from './schemas/measures.js';
 export { interval, point, stateName } from './schemas/options.js';
 export { z } from 'zod';
 

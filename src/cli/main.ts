@@ -14,12 +14,14 @@ import { sweepCommand } from './sweep.js';
 import { joinRanks } from '../pipeline/mpi/world.js';
 import { paperCommand } from './paper.js';
 import { reportCommand } from './report.js';
+import { initCommand } from './init.js';
 
 const program = new Command('rarefy')
   .description('Rarefied gas flows with maximum-entropy moment models and particles.')
   .version(VERSION)
   .exitOverride();
 for (const add of [
+  initCommand,
   runCommand,
   resumeCommand,
   checkCommand,

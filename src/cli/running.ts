@@ -7,7 +7,7 @@ import { wholeNumber, type CaseFlags } from './arguments.js';
 import { progressDisplay } from './progress.js';
 import { CHECKPOINT_SECONDS } from '../pipeline/execute.js';
 import { numberOf } from '../schemas/numbers.js';
-import { STOP_SIGNALS } from '../pipeline/mpi/launcher.js';
+import { STOP_SIGNALS } from '../launcher.js';
 
 export type RunFlags = CaseFlags &
   Pick<

@@ -10,7 +10,7 @@ import { GpuHost } from './actors/gpu-host.js';
 import { PoolHost } from './actors/pool-host.js';
 import type { Backend, Precision } from '../kernels/machine.js';
 import { MpiHost } from './mpi/host.js';
-import { launchedRanks } from './mpi/launcher.js';
+import { launchedRanks } from '../launcher.js';
 import { joinRanks } from './mpi/world.js';
 
 /** In the order in which `auto` prefers them. */

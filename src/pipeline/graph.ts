@@ -3,6 +3,7 @@ import type { Problem } from '../errors.js';
 import { Choice } from '../schemas/definition.js';
 import { suggest } from '../schemas/parse.js';
 import type { GraphStage } from '../stages/graph-stage.js';
+import { LIMITS } from '../limits.js';
 
 export type Stages = Readonly<Record<string, Choice<GraphStage>>>;
 
@@ -25,6 +26,10 @@ export function checkGraph(stages: Stages): Problem[] {
   const names = Object.keys(stages);
   if (names.length === 0)
     return [{ path: [], message: 'there are no stages. Start with an init.' }];
+  if (names.length > LIMITS.stages)
+    return [
+      { path: [], message: `there are more than ${LIMITS.stages} stages, which is the limit.` },
+    ];
   return names.flatMap((name): Problem[] => {
     const input = inputOf(stages[name]);
     const problem = (message: string): Problem[] => [{ path: [name, 'input'], message }];

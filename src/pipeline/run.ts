@@ -38,10 +38,11 @@ export async function run<Stage extends string>(
   if (!checked.ok) throw refusal(checked.problems, () => 'option');
   if (options.resume && options.out === undefined)
     throw new InputError('option resume: it needs "out", the folder of the run.');
-  const { host, reason } = await chooseBackend(options);
+  const settings = { ...options, ...checked.value };
+  const { host, reason } = await chooseBackend(settings);
   options.onBackend?.(reason);
   try {
-    return await execute(simulation, host, options);
+    return await execute(simulation, host, settings);
   } finally {
     await host.close();
   }

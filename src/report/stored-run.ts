@@ -2,7 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { csvParse } from 'd3-dsv';
-import { parse as parseYaml } from 'yaml';
+import { parseYaml } from '../io/yaml.js';
 import { z } from 'zod';
 import { InputError, messageOf } from '../errors.js';
 import { derivedFields, type Derived } from '../grid/derived.js';
@@ -73,10 +73,7 @@ export class StoredRun {
         `${folder} is not the output folder of a run: it has no ${RESOLVED_CASE}.`,
       );
     this.caseText = readTextFile(join(folder, RESOLVED_CASE));
-    const parsed = parse(
-      storedCase,
-      this.decode(RESOLVED_CASE, (text) => parseYaml(text, { logLevel: 'error' }) as unknown),
-    );
+    const parsed = parse(storedCase, parseYaml(this.caseText, join(folder, RESOLVED_CASE)).content);
     if (!parsed.ok)
       throw new InputError(
         `${join(folder, RESOLVED_CASE)} ${parsed.problems[0].path.join('.')}: ${parsed.problems[0].message}`,

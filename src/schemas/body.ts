@@ -1,15 +1,19 @@
 /** The bodies of a case, as they are written. */
 import { z } from 'zod';
-import { filePath } from './file-path.js';
-import { positive } from './options.js';
+import { filePath } from './surroundings.js';
+import { measure, positiveMeasure } from './measures.js';
+import { nameAmong, respelled } from './spelling.js';
 import { describeValue, isMapping, MISSING, parse, refuse, spelled, suggest } from './parse.js';
 
-const place = z.array(z.number()).length(2, { error: 'expected two numbers: [x, y].' }).readonly();
+const place = z
+  .array(measure('length'))
+  .length(2, { error: 'expected two numbers: [x, y].' })
+  .readonly();
 
 /** Scaling and rotating are about the origin, and come first. `rotate` is in degrees, anticlockwise. */
 const placing = {
-  scale: positive.optional(),
-  rotate: z.number().optional(),
+  scale: positiveMeasure('length').optional(),
+  rotate: measure('angle').optional(),
   translate: place.optional(),
 };
 
@@ -18,7 +22,7 @@ const SHAPES = {
   circle: z.strictObject({
     shape: z.literal('circle'),
     center: place,
-    radius: positive,
+    radius: positiveMeasure('length'),
     sides: z.int().min(8).max(1e4).default(360),
     ...placing,
   }),
@@ -35,12 +39,12 @@ export type Body = z.output<Shape>;
 export const bodySchema = spelled<Body, z.input<Shape>>((value) => {
   if (!isMapping(value))
     return refuse(`expected a mapping with a "shape", found ${describeValue(value)}.`);
-  const { shape } = value;
-  if (typeof shape === 'string' && Object.hasOwn(SHAPES, shape))
-    return parse<Body>(SHAPES[shape as Body['shape']], value);
+  const { shape } = respelled(value, ['shape']);
+  const known = nameAmong(shape, Object.keys(SHAPES));
+  if (known) return parse<Body>(SHAPES[known as Body['shape']], value);
   const advice = suggest(typeof shape === 'string' ? shape : '', Object.keys(SHAPES));
   return refuse(
     `${shape === undefined ? MISSING : `no shape named ${describeValue(shape)}.`} ${advice}`,
     ['shape'],
   );
-});
+}, Object.values(SHAPES));

@@ -4,6 +4,7 @@ import { messageOf, placeInUserCode } from '../errors.js';
 import type { MomentModel } from '../physics/model.js';
 import { describeValue, isMapping, MISSING, parse, refuse, spelled, suggest } from './parse.js';
 import type { Parsed } from './parse.js';
+import { nameAmong, respelled } from './spelling.js';
 
 export type StageKind =
   | 'init'
@@ -140,21 +141,34 @@ export function choiceOf<D extends Definition>(
     if (typeof use !== 'string') {
       return `expected the name of a ${noun}, found ${describeValue(use)}. ${suggest('', names)}`;
     }
-    return catalogue[names.indexOf(use)] ?? `no ${noun} named "${use}". ${suggest(use, names)}`;
+    return (
+      catalogue[names.indexOf(nameAmong(use, names) ?? use)] ??
+      `no ${noun} named "${use}". ${suggest(use, names)}`
+    );
   }
 
-  return spelled((value): Parsed<Chosen> => {
-    const long = isMapping(value) && !(value instanceof Definition);
-    const { use, ...options } = long ? value : { use: value };
-    const definition = find(use);
-    if (typeof definition === 'string') return refuse(definition, long ? ['use'] : []);
-    const parsed = parse(z.strictObject(definition.options), options);
-    try {
-      return parsed.ok
-        ? { ok: true, value: new Choice(definition, parsed.value) as Chosen }
-        : parsed;
-    } catch (error) {
-      return refuse(messageOf(error));
-    }
-  });
+  // An editor can know nothing of a stage from a file or a package.
+  const elsewhere = z.string().regex(/\.[mc]?[jt]s(#.+)?$|^@|#/);
+  const forms = catalogue.flatMap(({ name, summary, options }) => [
+    ...(z.strictObject(options).safeParse({}).success ? [z.literal(name).describe(summary)] : []),
+    z.strictObject({ use: z.literal(name).describe(summary), ...options }),
+  ]);
+
+  return spelled(
+    (value): Parsed<Chosen> => {
+      const long = isMapping(value) && !(value instanceof Definition);
+      const { use, ...options } = long ? respelled(value, ['use']) : { use: value };
+      const definition = find(use);
+      if (typeof definition === 'string') return refuse(definition, long ? ['use'] : []);
+      const parsed = parse(z.strictObject(definition.options), options);
+      try {
+        return parsed.ok
+          ? { ok: true, value: new Choice(definition, parsed.value) as Chosen }
+          : parsed;
+      } catch (error) {
+        return refuse(messageOf(error));
+      }
+    },
+    [...forms, elsewhere, z.looseObject({ use: elsewhere })],
+  );
 }

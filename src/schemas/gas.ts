@@ -1,25 +1,24 @@
 /** The gas of a case: a preset, hard spheres, or a viscosity law. */
 import { z } from 'zod';
 import { BOLTZMANN, type Gas } from '../physics/gas.js';
-import { positive } from './options.js';
+import { positiveMeasure } from './measures.js';
+import { nameAmong, respelled } from './spelling.js';
 import { describeValue, isMapping, parse, refuse, spelled, suggest } from './parse.js';
 
-const explicit = z
-  .strictObject({
-    mass: positive,
-    crossSection: positive.optional(),
-    viscosity: z
-      .strictObject({
-        reference: positive,
-        temperature: positive,
-        exponent: z.number().min(0.5).max(1),
-      })
-      .optional(),
-    scattering: z.number().min(1).max(2.5).optional(),
-  })
-  .refine(({ crossSection, viscosity }) => !crossSection !== !viscosity, {
-    error: 'give either "crossSection" or "viscosity".',
-  });
+const law = z.strictObject({
+  reference: positiveMeasure('viscosity'),
+  temperature: positiveMeasure('temperature'),
+  exponent: z.number().min(0.5).max(1),
+});
+const keys = z.strictObject({
+  mass: positiveMeasure('mass'),
+  crossSection: positiveMeasure('area').optional(),
+  viscosity: law.optional(),
+  scattering: z.number().min(1).max(2.5).optional(),
+});
+const explicit = keys.refine(({ crossSection, viscosity }) => !crossSection !== !viscosity, {
+  error: 'give either "crossSection" or "viscosity".',
+});
 type Explicit = z.output<typeof explicit>;
 
 const preset = (
@@ -43,21 +42,38 @@ export const GAS_PRESETS = {
 };
 type PresetName = keyof typeof GAS_PRESETS;
 
+const presetName = z.enum(Object.keys(GAS_PRESETS) as PresetName[]);
+const adjusted = keys.partial().extend({ use: presetName, viscosity: law.partial().optional() });
+
 /** A preset's name, `{ use: name }` with keys that replace the preset's, or all the keys. */
 export const gasSchema = spelled<
   Explicit,
-  PresetName | Explicit | ({ use: PresetName } & Partial<Explicit>)
->((value) => {
-  const { use, ...given } = isMapping(value) ? value : { use: value };
-  if (use === undefined) return parse(explicit, given);
-  if (typeof use !== 'string' || !Object.hasOwn(GAS_PRESETS, use)) {
-    const advice = suggest(typeof use === 'string' ? use : '', Object.keys(GAS_PRESETS));
-    return refuse(`no gas named ${describeValue(use)}. ${advice}`, isMapping(value) ? ['use'] : []);
-  }
-  const { viscosity, ...rest } = GAS_PRESETS[use as PresetName];
-  if (isMapping(given.viscosity)) given.viscosity = { ...viscosity, ...given.viscosity };
-  return parse(explicit, { ...rest, ...('crossSection' in given ? {} : { viscosity }), ...given });
-});
+  PresetName | z.input<typeof explicit> | z.input<typeof adjusted>
+>(
+  (value) => {
+    const { use, ...given } = isMapping(value)
+      ? respelled(value, Object.keys(adjusted.shape))
+      : { use: value };
+    if (use === undefined) return parse(explicit, given);
+    const name = nameAmong(use, presetName.options);
+    if (!name) {
+      const advice = suggest(typeof use === 'string' ? use : '', Object.keys(GAS_PRESETS));
+      return refuse(
+        `no gas named ${describeValue(use)}. ${advice}`,
+        isMapping(value) ? ['use'] : [],
+      );
+    }
+    const { viscosity, ...rest } = GAS_PRESETS[name as PresetName];
+    if (isMapping(given.viscosity))
+      given.viscosity = { ...viscosity, ...respelled(given.viscosity, Object.keys(law.shape)) };
+    return parse(explicit, {
+      ...rest,
+      ...('crossSection' in given ? {} : { viscosity }),
+      ...given,
+    });
+  },
+  [presetName, keys, adjusted],
+);
 
 export function gasOf({ mass, crossSection, viscosity, scattering }: Explicit): Gas {
   if (!viscosity) return { mass, scattering, crossSection: crossSection as number };

@@ -1,6 +1,9 @@
 /** Schemas that the options of many stages share. */
 import { z } from 'zod';
 import { isMapping, parse, refuse, spelled } from './parse.js';
+import { measure, positiveMeasure, type Dimension } from './measures.js';
+import { nameAmong, respelled } from './spelling.js';
+import { nameOf } from './surroundings.js';
 
 export const positive = z.number().positive();
 export const count = z.int().min(1);
@@ -11,37 +14,46 @@ export const plainName = z.string().regex(/^[\p{L}\p{N}][\p{L}\p{N}_-]{0,63}$/u,
 });
 
 /** The name of an entry of `states`. An option with this very schema is checked against them. */
-export const stateName = z.string();
+export const stateName = nameOf('states');
 
 /** A position in the domain. An option with this very schema is checked against it. */
-export const point = z.array(z.number()).min(1).max(2).readonly();
+export const point = z.array(measure('length')).min(1).max(2).readonly();
 
-export const vector = z
-  .array(z.number())
-  .length(3, { error: 'expected three components: [x, y, z].' })
-  .readonly();
+export const vectorOf = (
+  dimension: Dimension,
+): z.ZodType<readonly number[], readonly (number | string)[]> =>
+  z
+    .array(measure(dimension))
+    .length(3, { error: 'expected three components: [x, y, z].' })
+    .readonly();
 
 export const extent = z
-  .array(z.number())
+  .array(measure('length'))
   .length(2, { error: 'expected two numbers: [lower, upper].', abort: true })
   .refine(([from, to]) => from < to, { error: 'the lower end must come first.' })
   .readonly();
 
 /** The name of the stage whose frames this one takes. */
-export const stageName = z.string();
+export const stageName = nameOf('stages');
 
 export type Interval = { steps: number } | { time: number };
 
+type IntervalInput = { steps: number } | { time: number | string };
+
 const steps = z.strictObject({ steps: count });
-const time = z.strictObject({ time: positive });
+const time = z.strictObject({ time: positiveMeasure('time') });
 
 /** `{ steps: n }` or `{ time: seconds }`. */
-export const interval = spelled<Interval, Interval>((value) => {
-  if (!isMapping(value) || 'steps' in value === 'time' in value) {
-    return refuse('expected either { steps: n } or { time: seconds }.');
-  }
-  return parse<Interval>('steps' in value ? steps : time, value);
-});
+export const interval = spelled<Interval, IntervalInput>(
+  (given) => {
+    const value = isMapping(given) && respelled(given, ['steps', 'time']);
+    if (!value || 'steps' in value === 'time' in value) {
+      return refuse('expected either { steps: n } or { time: seconds }.');
+    }
+    return parse<Interval>('steps' in value ? steps : time, value);
+  },
+  [steps, time],
+);
 
 const steady = z.strictObject({
   use: z.literal('steady'),
@@ -53,25 +65,31 @@ const steady = z.strictObject({
 export type Steady = z.output<typeof steady>;
 export type Until = Interval | Steady;
 
-export const until = spelled<Until, Interval | 'steady' | z.input<typeof steady>>((value) => {
-  if (value === 'steady') return parse(steady, { use: value });
-  if (isMapping(value) && 'use' in value) return parse(steady, value);
-  if (isMapping(value) && 'steps' in value !== 'time' in value) return parse(interval, value);
-  return refuse(
-    'expected one of steady, { use: steady, tolerance, maxSteps }, { time: seconds } and { steps: n }.',
-  );
-});
+export const until = spelled<Until, IntervalInput | 'steady' | z.input<typeof steady>>(
+  (given) => {
+    if (nameAmong(given, ['steady'])) return parse(steady, { use: given });
+    const value = isMapping(given) && respelled(given, ['use', 'steps', 'time']);
+    if (value && 'use' in value) return parse(steady, value);
+    if (value && 'steps' in value !== 'time' in value) return parse(interval, value);
+    return refuse(
+      'expected one of steady, { use: steady, tolerance, maxSteps }, { time: seconds } and { steps: n }.',
+    );
+  },
+  [z.literal('steady'), steady, steps, time],
+);
 
 /** One item, or a list of them. */
 export function oneOrMany<Output, Input>(
   item: z.ZodType<Output, Input>,
 ): z.ZodType<Output[], Input | readonly Input[]> {
-  return spelled((value) =>
-    Array.isArray(value)
-      ? parse(z.array(item), value)
-      : parse(
-          item.transform((one) => [one]),
-          value,
-        ),
+  return spelled(
+    (value) =>
+      Array.isArray(value)
+        ? parse(z.array(item), value)
+        : parse(
+            item.transform((one) => [one]),
+            value,
+          ),
+    [item, z.array(item)],
   );
 }

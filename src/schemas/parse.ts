@@ -2,6 +2,8 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { z } from 'zod';
 import type { Path, Problem } from '../errors.js';
+import { numberOf } from './numbers.js';
+import { nameAmong, respelled } from './spelling.js';
 
 export type Parsed<T> = { ok: true; value: T } | { ok: false; problems: Problem[] };
 
@@ -25,7 +27,9 @@ export function describeValue(value: unknown): string {
   if (value === null) return 'nothing';
   if (Array.isArray(value)) return 'a list';
   if (isMapping(value)) return 'a mapping';
-  return typeof value === 'number' ? `${value}` : JSON.stringify(value);
+  return typeof value === 'string'
+    ? JSON.stringify(value.length > 80 ? `${value.slice(0, 80)}…` : value)
+    : String(value as number);
 }
 
 const TYPE_NAMES: Record<string, string> = {
@@ -41,12 +45,14 @@ const TYPE_NAMES: Record<string, string> = {
 
 export const MISSING = 'this key is required, and missing.';
 
+const PLAIN_NUMBERS = ' Write a number with a decimal point, and no commas or other separators.';
+
 const wording: z.core.$ZodErrorMap = (issue) => {
   if (issue.input === undefined) return MISSING;
   const found = describeValue(issue.input);
   switch (issue.code) {
     case 'invalid_type':
-      return `expected ${TYPE_NAMES[issue.expected] ?? issue.expected}, found ${found}.`;
+      return `expected ${TYPE_NAMES[issue.expected] ?? issue.expected}, found ${found}.${issue.expected === 'number' && /\d[,' _]\d/.test(found) ? PLAIN_NUMBERS : ''}`;
     case 'too_small':
     case 'too_big': {
       const small = issue.code === 'too_small';
@@ -76,7 +82,7 @@ function problemsOf(issue: z.core.$ZodIssue): Problem[] {
     const known = JSON.parse(issue.message) as string[];
     return issue.keys.map((key) => ({
       path: [...path, key],
-      message: `unknown key "${key}". ${suggest(key, known)}`,
+      message: `unknown key "${key}". ${/^\d/.test(key) ? `Is it the end of a number?${PLAIN_NUMBERS}` : suggest(key, known)}`,
       atKey: true,
     }));
   }
@@ -84,16 +90,71 @@ function problemsOf(issue: z.core.$ZodIssue): Problem[] {
   return [{ path, message: issue.message, atKey }];
 }
 
+const TRUTHS: Record<string, boolean> = {
+  true: true,
+  yes: true,
+  on: true,
+  false: false,
+  no: false,
+  off: false,
+};
+
+/** What was meant, if the complaint is only about how it was typed: a quoted number, say, or a name in capitals. */
+function meant(issue: z.core.$ZodIssue, value: unknown): unknown {
+  if (issue.code === 'unrecognized_keys' && isMapping(value)) {
+    const copy = respelled(value, JSON.parse(issue.message) as string[]);
+    return Object.keys(copy).every((key) => Object.hasOwn(value, key)) ? undefined : copy;
+  }
+  if (issue.code === 'invalid_value')
+    return nameAmong(
+      value,
+      issue.values.filter((each) => typeof each === 'string'),
+    );
+  if (issue.code !== 'invalid_type') return undefined;
+  if (issue.expected === 'string') return typeof value === 'number' ? `${value}` : undefined;
+  if (typeof value !== 'string') return undefined;
+  if (issue.expected === 'boolean') return TRUTHS[nameAmong(value, Object.keys(TRUTHS)) ?? ''];
+  return issue.expected === 'number' ? numberOf(value) : undefined;
+}
+
+/** A copy in which each of these complaints is met, as far as it can be. It is the same value if none can. */
+function mended(value: unknown, issues: readonly z.core.$ZodIssue[], depth = 0): unknown {
+  const own = issues
+    .filter(({ path }) => path.length === depth)
+    .map((issue) => meant(issue, value))
+    .find((each) => each !== undefined);
+  if (own !== undefined || typeof value !== 'object' || value === null) return own ?? value;
+  const inner = new Map<string, z.core.$ZodIssue[]>();
+  for (const issue of issues.filter(({ path }) => path.length > depth)) {
+    const key = String(issue.path[depth]);
+    inner.set(key, [...(inner.get(key) ?? []), issue]);
+  }
+  const before = Object.entries(value) as [string, unknown][];
+  const after = before.map(
+    ([key, child]) =>
+      [key, inner.has(key) ? mended(child, inner.get(key) ?? [], depth + 1) : child] as const,
+  );
+  if (after.every(([, child], k) => Object.is(child, before[k][1]))) return value;
+  return Array.isArray(value) ? after.map(([, child]) => child) : Object.fromEntries(after);
+}
+
 export function parse<T>(schema: z.ZodType<T>, value: unknown): Parsed<T> {
   const result = schema.safeParse(value, { error: wording });
-  return result.success
-    ? { ok: true, value: result.data }
-    : { ok: false, problems: result.error.issues.flatMap(problemsOf) };
+  if (result.success) return { ok: true, value: result.data };
+  const better = mended(value, result.error.issues);
+  return Object.is(better, value)
+    ? { ok: false, problems: result.error.issues.flatMap(problemsOf) }
+    : parse(schema, better);
 }
 
 export function refuse(message: string, path: Path = []): Parsed<never> {
   return { ok: false, problems: [{ path, message }] };
 }
+
+const forms = new WeakMap<object, readonly z.ZodType[]>();
+
+/** The spellings that an editor should offer for a schema that `spelled` made. */
+export const formsOf = (schema: object): readonly z.ZodType[] | undefined => forms.get(schema);
 
 /**
  * A schema for a value with several spellings. `read` looks at the value and picks one, so the
@@ -101,8 +162,11 @@ export function refuse(message: string, path: Path = []): Parsed<never> {
  */
 export function spelled<Output, Input>(
   read: (value: unknown) => Parsed<Output>,
+  spellings: readonly z.ZodType[],
 ): z.ZodType<Output, Input> {
-  return z.any().transform((value: unknown, context) => {
+  const anything = z.any();
+  forms.set(anything, spellings);
+  return anything.transform((value: unknown, context) => {
     const parsed = value === undefined ? refuse(MISSING) : read(value);
     if (parsed.ok) return parsed.value;
     for (const { path, message, atKey } of parsed.problems) {

@@ -4,6 +4,7 @@ import { messageOf } from '../errors.js';
 import type { Point } from '../grid/grid.js';
 import { parseFormula, type Language } from '../kernels/formula.js';
 import { parse, refuse, spelled } from './parse.js';
+import { inSI, type Dimension } from './measures.js';
 
 const UNARY = [
   'abs',
@@ -59,19 +60,30 @@ export interface PositionFormula {
   toJSON(): number | string;
 }
 
-export const positionFormula = spelled<PositionFormula, number | string>((value) => {
-  if (typeof value !== 'string')
-    return parse(
-      z.number().transform((number) => ({ at: () => number, toJSON: () => number })),
-      value,
-    );
-  try {
-    return {
-      ok: true,
-      value: { at: parseFormula(value.toLowerCase(), LANGUAGE), toJSON: () => value },
-    };
-  } catch (error) {
-    const known = [...NAMES.keys(), ...Object.keys(LANGUAGE.functions)].join(', ');
-    return refuse(`${messageOf(error)}. A formula may use numbers, + - * / ^ < > and ${known}.`);
-  }
-});
+/** A number, but not a formula, may have a unit of this dimension. */
+export const positionFormula = (
+  dimension?: Dimension,
+): z.ZodType<PositionFormula, number | string> =>
+  spelled<PositionFormula, number | string>(
+    (given) => {
+      const converted = dimension && typeof given === 'string' ? inSI(given, dimension) : undefined;
+      const value = converted?.ok ? converted.value : given;
+      if (typeof value !== 'string')
+        return parse(
+          z.number().transform((number) => ({ at: () => number, toJSON: () => number })),
+          value,
+        );
+      try {
+        return {
+          ok: true,
+          value: { at: parseFormula(value.toLowerCase(), LANGUAGE), toJSON: () => value },
+        };
+      } catch (error) {
+        const known = [...NAMES.keys(), ...Object.keys(LANGUAGE.functions)].join(', ');
+        return refuse(
+          `${messageOf(error)}. A formula may use numbers, + - * / ^ < > and ${known}.`,
+        );
+      }
+    },
+    [z.number(), z.string()],
+  );

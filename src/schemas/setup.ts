@@ -2,21 +2,23 @@
 import { z } from 'zod';
 import type { Grid } from '../grid/grid.js';
 import { stretched } from '../grid/stretch.js';
-import { gasConstant, soundSpeed, type Gas } from '../physics/gas.js';
+import { gasConstant, meanFreePath, soundSpeed, type Gas } from '../physics/gas.js';
 import { gaussian, type Moments } from '../physics/moments.js';
 import { pressureTensorConstraints } from '../physics/realizability.js';
 import { isotropic, meanDiagonal, unpackTensor, type Tensor } from '../physics/tensor.js';
-import { count, extent, positive } from './options.js';
+import { count, extent, positive, vectorOf } from './options.js';
 import { isMapping, parse, spelled } from './parse.js';
+import { LIMITS } from '../limits.js';
+import { measure, positiveMeasure } from './measures.js';
 
-const shear = z.number().default(0);
+const [normal, shear] = [positiveMeasure('pressure'), measure('pressure').default(0)];
 const components = z.strictObject({
-  xx: positive,
+  xx: normal,
   xy: shear,
   xz: shear,
-  yy: positive,
+  yy: normal,
   yz: shear,
-  zz: positive,
+  zz: normal,
 });
 type Components = z.output<typeof components>;
 
@@ -31,24 +33,33 @@ const pressureTensor = components.refine(
   { error: 'no gas has this pressure tensor: it must be positive definite. Lower the shear.' },
 );
 
-const pressure = spelled<number | Components, number | z.input<typeof components>>((value) =>
-  parse<number | Components>(isMapping(value) ? pressureTensor : positive, value),
+const pressure = spelled<number | Components, number | string | z.input<typeof components>>(
+  (value) => parse<number | Components>(isMapping(value) ? pressureTensor : normal, value),
+  [normal, components],
 );
 
 export const stateSchema = z
   .strictObject({
-    density: positive,
-    temperature: positive.optional(),
+    density: positiveMeasure('density').optional(),
+    numberDensity: positiveMeasure('number density').optional(),
+    knudsen: positive.optional(),
+    length: positiveMeasure('length').optional(),
+    temperature: positiveMeasure('temperature').optional(),
     pressure: pressure.optional(),
     mach: z.number().optional(),
-    velocity: z
-      .array(z.number())
-      .length(3, { error: 'expected three components: [ux, uy, uz].' })
-      .readonly()
-      .optional(),
+    velocity: vectorOf('speed').optional(),
   })
-  .refine((state) => (state.temperature === undefined) !== (state.pressure === undefined), {
-    error: 'give either "temperature" or "pressure".',
+  .superRefine(({ density, numberDensity, knudsen, length, temperature, pressure }, context) => {
+    const amounts = [density, numberDensity, knudsen].filter(Boolean).length;
+    const others = [temperature, pressure].filter(Boolean).length;
+    const message =
+      (!knudsen !== !length && '"knudsen" and "length" go together.') ||
+      (amounts > 1 && 'give just one of "density", "numberDensity" and "knudsen".') ||
+      (amounts === 1 && others !== 1 && 'give either "temperature" or "pressure".') ||
+      (amounts === 0 &&
+        others < 2 &&
+        'give "density", "numberDensity", "knudsen" with "length", or both "pressure" and "temperature".');
+    if (message) context.addIssue({ code: 'custom', message });
   })
   .refine((state) => state.mach === undefined || state.velocity === undefined, {
     error: 'give either "mach" or "velocity", not both.',
@@ -59,18 +70,37 @@ export const stateSchema = z
 
 export type StateInput = z.input<typeof stateSchema>;
 
+type State = z.output<typeof stateSchema>;
+
+function densityOf(
+  { density, numberDensity, knudsen, length = 0, temperature = 0, pressure }: State,
+  gas: Gas,
+): number {
+  const pressureAt = (rho: number): number =>
+    pressure ? (meanDiagonal(tensorOf(pressure)) as number) : rho * gasConstant(gas) * temperature;
+  if (!knudsen)
+    return (
+      density ??
+      (numberDensity ? numberDensity * gas.mass : pressureAt(1) / (gasConstant(gas) * temperature))
+    );
+  // At a given temperature or pressure, the mean free path is a power of the density.
+  const [path, halved] = [1, 2].map((rho) => meanFreePath(gas, rho, pressureAt(rho)) as number);
+  return ((knudsen * length) / path) ** (1 / Math.log2(halved / path));
+}
+
 /** The Gaussian distribution with this density, velocity and pressure. `mach` is along x. */
-export function momentsOfState(state: StateInput, gas: Gas): Moments {
-  const { density, temperature = 0, mach = 0 } = state;
-  const given = state.pressure ?? density * gasConstant(gas) * temperature;
-  const P = tensorOf(typeof given === 'number' ? given : components.parse(given));
+export function momentsOfState(state: State, gas: Gas): Moments {
+  const [density, { temperature = 0, mach = 0 }] = [densityOf(state, gas), state];
+  const P = tensorOf(state.pressure ?? density * gasConstant(gas) * temperature);
   const speed = mach * (soundSpeed(density, meanDiagonal(P)) as number);
   return gaussian(density, state.velocity ?? [speed, 0, 0], P);
 }
 
 const stretch = z.strictObject({
-  at: spelled<number | readonly number[], number | readonly number[]>((value) =>
-    parse<number | readonly number[]>(Array.isArray(value) ? extent : z.number(), value),
+  at: spelled<number | readonly number[], number | string | readonly (number | string)[]>(
+    (value) =>
+      parse<number | readonly number[]>(Array.isArray(value) ? extent : measure('length'), value),
+    [measure('length'), extent],
   ),
   ratio: z.number().min(1).max(1000),
 });
@@ -79,7 +109,7 @@ export const domainSchema = z
   .strictObject({
     x: extent,
     y: extent.optional(),
-    cells: z.array(count).readonly(),
+    cells: z.array(count.max(LIMITS.cellsAlongAxis)).readonly(),
     geometry: z.enum(['planar', 'axisymmetric']).default('planar'),
     stretch: z.strictObject({ x: stretch.optional(), y: stretch.optional() }).optional(),
   })
@@ -89,6 +119,11 @@ export const domainSchema = z
       context.addIssue({ code: 'custom', path, message });
     if (cells.length !== (y ? 2 : 1))
       refuse(['cells'], y ? 'with "y", give [nx, ny].' : 'without "y", give one count: [n].');
+    if (cells.reduce((a, b) => a * b, 1) > LIMITS.cells)
+      refuse(
+        ['cells'],
+        `these are more than ${LIMITS.cells.toExponential()} cells, which is the limit.`,
+      );
     if (geometry === 'axisymmetric' && !(y && y[0] >= 0))
       refuse(['y'], 'about an axis, y is the radius: give a range that starts at 0 or above.');
     for (const axis of ['x', 'y'] as const) {

@@ -21,16 +21,18 @@ const missing = {
   webgpu: adapter ? undefined : 'there is no WebGPU adapter',
 };
 
-/** `test`, if the backend can run here. With RAREFY_TEST_ALL_BACKENDS set, a skip is a failure. */
+/** Skips a test for this reason. With RAREFY_TEST_ALL_BACKENDS set, a skip is a failure. */
+export const skipped = (reason) => (name) =>
+  test(name, ({ skip }) => {
+    if (process.env.RAREFY_TEST_ALL_BACKENDS) throw new Error(`cannot be skipped: ${reason}`);
+    console.warn(`Skipped, since ${reason}: ${name}`);
+    skip(reason);
+  });
+
+/** `test`, if the backend can run here. */
 export function testOn(backend) {
   const reason = missing[backend.split(' ')[0]];
-  if (!reason) return test;
-  return (name) =>
-    test(name, ({ skip }) => {
-      if (process.env.RAREFY_TEST_ALL_BACKENDS) throw new Error(`cannot be skipped: ${reason}`);
-      console.warn(`Skipped, since ${reason} (see rarefy doctor): ${name}`);
-      skip(reason);
-    });
+  return reason ? skipped(`${reason} (see rarefy doctor)`) : test;
 }
 
 export const cpuBackends = {

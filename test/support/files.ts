@@ -28,8 +28,14 @@ export function readCsv(...path) {
 }
 
 /** Runs the built command. `onStart` is given the process. */
-export function rarefy(args, { onStart, ...options } = {}) {
-  const child = spawn(process.execPath, [join(root, 'dist/cli/main.js'), ...args], options);
+export function rarefy(args, { onStart, launcher = [], ...options } = {}) {
+  const [command, ...rest] = [
+    ...launcher,
+    process.execPath,
+    join(root, 'dist/cli/main.js'),
+    ...args,
+  ];
+  const child = spawn(command, rest, options);
   const output = { stdout: '', stderr: '' };
   for (const name of Object.keys(output)) child[name].on('data', (data) => (output[name] += data));
   onStart?.(child);

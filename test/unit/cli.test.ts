@@ -64,7 +64,9 @@ test('output is byte-identical for any --workers, and from the resolved case', a
   const outputOf = async (args) => {
     const out = scratch();
     expect((await rarefy(['run', ...args, '--out', out])).status).toBe(0);
-    const files = readdirSync(out).filter((file) => file !== 'summary.json');
+    const files = readdirSync(out).filter(
+      (file) => !['summary.json', 'checkpoints'].includes(file),
+    );
     return {
       out,
       bytes: Object.fromEntries(
@@ -73,7 +75,7 @@ test('output is byte-identical for any --workers, and from the resolved case', a
     };
   };
   const one = await outputOf([...smallPlate, '--workers', '1']);
-  expect(Object.keys(one.bytes)).toHaveLength(4);
+  expect(Object.keys(one.bytes)).toHaveLength(6);
   // The plate covers two rows: six workers cut at its tip, and twelve through its middle.
   for (const workers of ['6', '12']) {
     expect((await outputOf([...smallPlate, '--workers', workers])).bytes).toEqual(one.bytes);

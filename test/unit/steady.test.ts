@@ -9,7 +9,7 @@ function settlesAt(signal, { interval = 0.02, duration = 200 } = {}) {
     const pace = Math.abs(signal(t) - signal(t - 1e-6)) / 1e-6;
     if (steady.check({ interval, distance: [Math.abs(signal(t) - anchor)], pace: [pace] }))
       anchor = signal(t);
-    if (steady.converged) return t;
+    if (steady.state.converged) return t;
   }
   return undefined;
 }

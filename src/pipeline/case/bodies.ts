@@ -15,8 +15,7 @@ import { EDGES } from '../../grid/walls.js';
 import { parseOutline, type Trace } from '../../io/read-outline.js';
 import { readTextFile } from '../../io/text-file.js';
 import type { Body } from '../../schemas/body.js';
-
-const MOST_POINTS = 20_000;
+import { LIMITS } from '../../limits.js';
 
 function traceOf(body: Body): Trace {
   const written = (points: readonly Point[], joined = false): Trace => ({
@@ -26,7 +25,8 @@ function traceOf(body: Body): Trace {
   });
   if (body.shape === 'segment') return written([body.from, body.to]);
   if (body.shape === 'polygon') return written([...body.points, body.points[0]]);
-  if (body.shape === 'outline') return parseOutline(readTextFile(body.path), body.path);
+  if (body.shape === 'outline')
+    return parseOutline(readTextFile(body.path, LIMITS.caseBytes), body.path);
   const angles = Array.from({ length: body.sides }, (_, k) => (2 * Math.PI * k) / body.sides);
   const unit = (value: number): number => (Math.abs(value) < 1e-15 ? 0 : value);
   return written(
@@ -65,9 +65,9 @@ function segmentOf(grid: Grid, [from, to]: Point[]): Outline {
 }
 
 function solidOf(grid: Grid, { points, places, joined }: Trace): Outline {
-  if (points.length > MOST_POINTS)
+  if (points.length > LIMITS.outlinePoints)
     throw new InputError(
-      `the outline has ${points.length} points, and the most is ${MOST_POINTS}.`,
+      `the outline has ${points.length} points, and the most is ${LIMITS.outlinePoints}.`,
     );
   const name = (k: number): string => `${describePoint(points[k])} (${places[k]})`;
   const [last, lengths] = [

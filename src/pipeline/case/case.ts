@@ -1,13 +1,16 @@
 /** A case that has passed every check, and is ready to run. */
 import { InputError, under, type Problem } from '../../errors.js';
 import { gasOf } from '../../schemas/gas.js';
-import { parse } from '../../schemas/parse.js';
+import { isMapping, parse } from '../../schemas/parse.js';
 import { gridOfDomain, momentsOfState } from '../../schemas/setup.js';
 import type { Setup } from '../../stages/graph-stage.js';
 import { checkGraph } from '../graph.js';
 import { resolveBodies } from './bodies.js';
 import { checkReferences, checkSetup } from './check-setup.js';
 import { caseSchema, type CaseInput, type ResolvedCase } from './schema.js';
+import { EDGES } from '../../grid/walls.js';
+import { respelled } from '../../schemas/spelling.js';
+import { within } from '../../schemas/surroundings.js';
 
 export interface Case<Stage extends string = string> {
   readonly stageNames: readonly Stage[];
@@ -29,8 +32,35 @@ function describeProblem(problem: Problem, locate: Locator): string {
   return where ? `${where}: ${problem.message}` : problem.message;
 }
 
+const MOST_LISTED = 30;
+
 export function refusal(problems: readonly Problem[], locate: Locator): InputError {
-  return new InputError(problems.map((problem) => describeProblem(problem, locate)).join('\n'));
+  const lines = problems.slice(0, MOST_LISTED).map((problem) => describeProblem(problem, locate));
+  return new InputError(
+    [
+      ...lines,
+      ...(problems.length > MOST_LISTED ? [`And ${problems.length - MOST_LISTED} more.`] : []),
+    ].join('\n'),
+  );
+}
+
+/** Parses with the names that the case gives at hand, so that it may refer to them in another letter case. */
+function parseCase(content: unknown): ReturnType<typeof parse<ResolvedCase>> {
+  if (!isMapping(content)) return parse(caseSchema, content);
+  // A heading with nothing under it, as when its lines are commented out, is as good as none.
+  const sections = Object.fromEntries(
+    Object.entries(respelled(content, Object.keys(caseSchema.shape))).map(([key, value]) => [
+      key,
+      value ?? undefined,
+    ]),
+  );
+  const [states, stages, bodies] = [sections.states, sections.stages, sections.bodies].map(
+    (section) => (isMapping(section) ? Object.keys(section) : []),
+  );
+  const surfaces = [...EDGES.flat(), ...bodies];
+  if (isMapping(sections.boundaries))
+    sections.boundaries = respelled(sections.boundaries, surfaces);
+  return within({ states, stages, surfaces }, () => parse(caseSchema, sections));
 }
 
 export function checkCase(content: unknown, locate: Locator): Case {
@@ -41,7 +71,7 @@ export function checkCase(content: unknown, locate: Locator): Case {
     return problems.map((problem) => describeProblem(problem, locate));
   }
 
-  const parsed = parse(caseSchema, content);
+  const parsed = parseCase(content);
   if (!parsed.ok) throw refusal(parsed.problems, locate);
   const resolved = parsed.value;
   const gas = gasOf(resolved.gas);

@@ -1,14 +1,17 @@
 /** Reads a case from a YAML or JSON file, keeping the place of every key for error messages. */
 import { dirname } from 'node:path';
-import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
+import { isAlias, isMap, isNode, isScalar, isSeq } from 'yaml';
 import type { Document } from 'yaml';
-import { InputError, messageOf, type Problem } from '../../errors.js';
+import { InputError, type Problem } from '../../errors.js';
 import { readTextFile } from '../../io/text-file.js';
-import { relativeTo } from '../../schemas/file-path.js';
+import { within } from '../../schemas/surroundings.js';
 import { isMapping } from '../../schemas/parse.js';
 import { checkCase, refusal, type Case, type Locator } from './case.js';
 import { applyOverride, parseOverride, startsWith, type Override } from './overrides.js';
 import { loadOwnStages } from './own-stages.js';
+import { parseYaml } from '../../io/yaml.js';
+import { LIMITS } from '../../limits.js';
+import { nameAmong } from '../../schemas/spelling.js';
 
 export interface LoadOptions {
   /** Changes to the file's content, each as `path.to.key=value`. */
@@ -22,8 +25,11 @@ function offsetOf(document: Document, { path, atKey }: Problem): { offset: numbe
   let keyOffset = start(node) ?? 0;
   for (const [depth, key] of path.entries()) {
     if (isAlias(node)) node = node.resolve(document);
+    const keys = isMap(node)
+      ? node.items.map((each) => (isScalar(each.key) ? String(each.key.value) : ''))
+      : [];
     const pair = isMap(node)
-      ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === `${key}`)
+      ? node.items[keys.indexOf(nameAmong(key, keys) ?? `${key}`)]
       : undefined;
     const item: unknown = isSeq(node) ? node.items[Number(key)] : undefined;
     if (!pair && !item) return { offset: keyOffset, depth };
@@ -34,37 +40,16 @@ function offsetOf(document: Document, { path, atKey }: Problem): { offset: numbe
   return { offset, depth: path.length };
 }
 
-function contentOf(document: Document, place: (offset: number) => string): unknown {
-  const [error] = [...document.errors, ...document.warnings];
-  if (error) throw new InputError(`${place(error.pos[0])} ${error.message}`);
-  visit(document, {
-    Alias(_, alias, ancestors) {
-      const target = alias.resolve(document);
-      if (target && !ancestors.includes(target)) return;
-      const why = target ? 'refers to a value that contains it' : 'has no anchor before it';
-      throw new InputError(`${place(alias.range?.[0] ?? 0)} the alias *${alias.source} ${why}.`);
-    },
-  });
-  let content: unknown;
-  try {
-    content = document.toJS();
-  } catch (cause) {
-    throw new InputError(`${place(0)} ${messageOf(cause)}`);
-  }
-  if (isMapping(content)) return content;
-  throw new InputError(`${place(0)} expected a case: gas, states, domain, boundaries and stages.`);
-}
-
 /** Throws an `InputError` that lists what is wrong, with file, line and key. */
 export async function loadCase(file: string, { set = [] }: LoadOptions = {}): Promise<Case> {
   const overrides = set.map((text) => parseOverride(text));
-  const lineCounter = new LineCounter();
-  const options = { lineCounter, merge: true, prettyErrors: false, logLevel: 'error' } as const;
-  const document = parseDocument(readTextFile(file), options);
-  const place = (offset: number): string => {
-    const { line, col } = lineCounter.linePos(offset);
-    return `${file}:${line}:${col}`;
-  };
+  const { document, content, place } = parseYaml(readTextFile(file, LIMITS.caseBytes), file);
+  if (!isMapping(content))
+    throw new InputError(
+      `${place(0)} expected a case: gas, states, domain, boundaries and stages.`,
+    );
+  // It tells an editor where the JSON Schema is.
+  delete content.$schema;
 
   const locate: Locator = (problem) => {
     const { offset, depth } = offsetOf(document, problem);
@@ -78,7 +63,7 @@ export async function loadCase(file: string, { set = [] }: LoadOptions = {}): Pr
     return override ? `--set ${override.text}:` : place(offset);
   };
 
-  return caseOf(contentOf(document, place), overrides, dirname(file), locate);
+  return caseOf(content, overrides, dirname(file), locate);
 }
 
 /** Paths in the content are relative to `folder`. */
@@ -93,5 +78,5 @@ export async function caseOf(
     folder,
   );
   if (problems.length > 0) throw refusal(problems, locate);
-  return relativeTo(folder, () => checkCase(content, locate));
+  return within({ folder }, () => checkCase(content, locate));
 }

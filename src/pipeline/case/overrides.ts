@@ -1,7 +1,8 @@
 /** `--set path.to.key=value` */
-import { parse as parseYaml } from 'yaml';
+import { parseYaml } from '../../io/yaml.js';
 import { InputError, messageOf, type Path } from '../../errors.js';
-import { describeValue } from '../../schemas/parse.js';
+import { describeValue, isMapping } from '../../schemas/parse.js';
+import { folded, nameAmong } from '../../schemas/spelling.js';
 
 export interface Override {
   text: string;
@@ -22,7 +23,7 @@ export function parseOverride(text: string, flag = '--set'): Override {
     );
   }
   try {
-    return { text, path, value: parseYaml(written, { logLevel: 'error' }) as unknown };
+    return { text, path, value: parseYaml(written, 'value').content };
   } catch (error) {
     throw new InputError(
       `${flag} ${text}: the value is not valid YAML. ${messageOf(error).split('\n')[0]}`,
@@ -34,7 +35,7 @@ export function parseOverride(text: string, flag = '--set'): Override {
 export function applyOverride(content: unknown, { text, path, value }: Override): unknown {
   function set(node: unknown, depth: number): unknown {
     if (depth === path.length) return value;
-    const key = path[depth];
+    const key = (isMapping(node) && nameAmong(path[depth], Object.keys(node))) || path[depth];
     const fail = (why: string): never => {
       throw new InputError(`--set ${text}: ${path.slice(0, depth).join('.')} ${why}`);
     };
@@ -60,5 +61,8 @@ export function applyOverride(content: unknown, { text, path, value }: Override)
 }
 
 export function startsWith(path: Path, prefix: Path): boolean {
-  return prefix.length <= path.length && prefix.every((key, k) => `${key}` === `${path[k]}`);
+  return (
+    prefix.length <= path.length &&
+    prefix.every((key, k) => folded(`${key}`) === folded(`${path[k]}`))
+  );
 }

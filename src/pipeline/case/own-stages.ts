@@ -8,6 +8,7 @@ import { readTextFile } from '../../io/text-file.js';
 import { Definition } from '../../schemas/definition.js';
 import { isMapping, suggest } from '../../schemas/parse.js';
 import { builtInStages } from '../../stages/index.js';
+import { folded, nameAmong } from '../../schemas/spelling.js';
 
 /** Either may end in `#name`, to pick one of several exported stages. */
 const FILE = /^([^#]*\.[mc]?[jt]s)(?:#(.+))?$/i;
@@ -55,7 +56,9 @@ async function exportsOf(specifier: string, folder: string): Promise<Map<string,
 export async function loadStages(text: string, folder: string): Promise<Definition[]> {
   const [written, wanted] = text.split(/#(.*)/);
   const specifier =
-    isStageFile(text) && !isPackage(text, folder) ? resolve(folder, written) : written;
+    isStageFile(text) && !isPackage(text, folder)
+      ? resolve(folder, written.replaceAll('\\', '/'))
+      : written;
   if (isAbsolute(specifier) && !existsSync(specifier)) throw new Error('there is no such file.');
   const exported = await exportsOf(specifier, resolve(folder)).catch((cause: unknown) => {
     const place = placeInUserCode(cause);
@@ -79,7 +82,7 @@ export async function loadStages(text: string, folder: string): Promise<Definiti
 
 export function isPackage(text: string, folder: string): boolean {
   const name = PACKAGE.exec(text)?.[2];
-  if (!name || builtInStages.some((stage) => stage.name === text)) return false;
+  if (!name || builtInStages.some((stage) => folded(stage.name) === folded(text))) return false;
   const searched = createRequire(resolve(folder, 'case')).resolve.paths(name) ?? [];
   return searched.some((modules) => existsSync(join(modules, name, 'package.json')));
 }
@@ -87,8 +90,8 @@ export function isPackage(text: string, folder: string): boolean {
 function expectsStage(path: Path): boolean {
   const key = path.findLast((part) => typeof part === 'string') as string;
   return (
-    (path[0] === 'boundaries' || path[0] === 'stages') &&
-    (path.length === 2 || STAGE_KEYS.includes(key))
+    !!nameAmong(path[0], ['boundaries', 'stages']) &&
+    (path.length === 2 || !!nameAmong(key, STAGE_KEYS))
   );
 }
 

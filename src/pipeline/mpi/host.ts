@@ -2,7 +2,7 @@
 import { RunError } from '../../errors.js';
 import { pack, repliesSchema, unpack, type Reply, type Request } from '../../schemas/messages.js';
 import { ActorHost, type Crew } from '../actors/actor-host.js';
-import { launchedRanks } from './launcher.js';
+import { launchedRanks } from '../../launcher.js';
 import type { Mpi } from './library.js';
 import { actorOf, joinRanks, orAbort, orderAll } from './world.js';
 

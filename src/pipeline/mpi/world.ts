@@ -15,7 +15,7 @@ import {
 } from '../../schemas/messages.js';
 import { cpuBackend } from '../actors/cpu-backends.js';
 import { server } from '../actors/serve.js';
-import { launchedRanks, libraryNames, STOP_SIGNALS } from './launcher.js';
+import { launchedRanks, libraryNames, STOP_SIGNALS } from '../../launcher.js';
 import type { Mpi } from './library.js';
 import { mpiLink } from './link.js';
 

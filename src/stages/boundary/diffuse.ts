@@ -9,14 +9,15 @@ import { crossingMoments } from '../../physics/half-range.js';
 import { reflect } from '../../physics/model.js';
 import { maxwellian } from '../../physics/moments.js';
 import { dot } from '../../physics/tensor.js';
-import { positive, vector } from '../../schemas/options.js';
+import { positiveMeasure } from '../../schemas/measures.js';
+import { vectorOf } from '../../schemas/options.js';
 import type { OptionsOf } from '../../schemas/definition.js';
 import { defineBoundary, type BoundaryInput, type Impact } from './define.js';
 import { mirrored } from './mirror.js';
 
 const options = {
-  temperature: positive,
-  velocity: vector.default([0, 0, 0]),
+  temperature: positiveMeasure('temperature'),
+  velocity: vectorOf('speed').default([0, 0, 0]),
   accommodation: z.number().min(0).max(1).default(1),
 };
 type Wall = OptionsOf<typeof options>;

@@ -2,7 +2,7 @@ import { messageOf, type Problem } from '../../errors.js';
 import { describeExtent } from '../../grid/grid.js';
 import { readField } from '../../io/read-vtk.js';
 import { Definition, type OptionsOf } from '../../schemas/definition.js';
-import { filePath } from '../../schemas/file-path.js';
+import { filePath } from '../../schemas/surroundings.js';
 
 import type { GraphStage, Setup } from '../graph-stage.js';
 

@@ -10,11 +10,11 @@ export const formula = defineInit(
     summary:
       'A Maxwellian whose density, velocity and temperature or pressure are formulas in x and y.',
     options: {
-      density: positionFormula,
-      temperature: positionFormula.optional(),
-      pressure: positionFormula.optional(),
+      density: positionFormula('density'),
+      temperature: positionFormula('temperature').optional(),
+      pressure: positionFormula('pressure').optional(),
       velocity: z
-        .array(positionFormula)
+        .array(positionFormula('speed'))
         .length(3, { error: 'expected three components: [ux, uy, uz].' })
         .prefault([0, 0, 0]),
     },

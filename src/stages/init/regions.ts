@@ -1,19 +1,20 @@
 import { z } from 'zod';
 import type { Point } from '../../grid/grid.js';
-import { extent, positive, stateName } from '../../schemas/options.js';
+import { extent, stateName } from '../../schemas/options.js';
 import { suggest } from '../../schemas/parse.js';
 import { positionFormula } from '../../schemas/position-formula.js';
 import { defineInit } from './define.js';
+import { measure, positiveMeasure } from '../../schemas/measures.js';
 
 /** A point is in a region if it meets every condition that the region gives. */
 const region = z
   .strictObject({
-    state: z.string(),
+    state: stateName,
     x: extent.optional(),
     y: extent.optional(),
-    center: z.array(z.number()).min(1).max(2).optional(),
-    radius: positive.optional(),
-    where: positionFormula.optional(),
+    center: z.array(measure('length')).min(1).max(2).optional(),
+    radius: positiveMeasure('length').optional(),
+    where: positionFormula().optional(),
   })
   .refine(({ center, radius }) => !center === !radius, {
     error: '"center" and "radius" go together.',

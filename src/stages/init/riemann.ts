@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { stateName } from '../../schemas/options.js';
 import { defineInit } from './define.js';
+import { measure } from '../../schemas/measures.js';
 
 export const riemann = defineInit(
   {
@@ -9,7 +10,7 @@ export const riemann = defineInit(
     options: {
       left: stateName,
       right: stateName,
-      at: z.number(),
+      at: measure('length'),
       axis: z.enum(['x', 'y']).default('x'),
     },
   },

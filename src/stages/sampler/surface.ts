@@ -1,5 +1,5 @@
 /** Pressure, shear and heat flux along surfaces, and their totals. docs/walls.md defines each figure. */
-import { z } from 'zod';
+
 import { RunError, type Problem } from '../../errors.js';
 import type { Element } from '../../grid/cut-cells.js';
 import { between, distance } from '../../grid/outline.js';
@@ -7,15 +7,16 @@ import { EDGES } from '../../grid/walls.js';
 import { csvText } from '../../io/csv.js';
 import { meanDiagonal } from '../../physics/tensor.js';
 import type { OptionsOf } from '../../schemas/definition.js';
-import { oneOrMany, positive } from '../../schemas/options.js';
+import { oneOrMany, positive, stateName } from '../../schemas/options.js';
 import { suggest } from '../../schemas/parse.js';
 import type { Loads } from '../frame.js';
 import type { Setup } from '../graph-stage.js';
 import { defineSampler } from './define.js';
+import { nameOf } from '../../schemas/surroundings.js';
 
 const options = {
-  surfaces: oneOrMany(z.string()).optional(),
-  state: z.string().optional(),
+  surfaces: oneOrMany(nameOf('surfaces')).optional(),
+  state: stateName.optional(),
   area: positive.optional(),
 };
 type Options = OptionsOf<typeof options>;
@@ -43,13 +44,7 @@ function check(setup: Setup, chosen: Options): Problem[] {
     ];
   if (surfacesOf(setup, chosen).length === 0)
     return [{ path: [], message: 'the case has no body and no wall. Name edges in "surfaces".' }];
-  if (chosen.state === undefined || Object.hasOwn(setup.states, chosen.state)) return [];
-  return [
-    {
-      path: ['state'],
-      message: `no state named "${chosen.state}". ${suggest(chosen.state, Object.keys(setup.states))}`,
-    },
-  ];
+  return [];
 }
 
 /** The free stream: the named state, or else the only one that flows in. */

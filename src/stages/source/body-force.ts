@@ -1,6 +1,6 @@
 import { math } from '../../kernels/math.js';
 import { boosted } from '../../physics/model.js';
-import { vector } from '../../schemas/options.js';
+import { vectorOf } from '../../schemas/options.js';
 import { defineSource } from './define.js';
 
 const WORK = 'a force changes it';
@@ -11,7 +11,7 @@ export const bodyForce = defineSource(
   {
     name: 'body-force',
     summary: 'A uniform acceleration, in m/s².',
-    options: { acceleration: vector },
+    options: { acceleration: vectorOf('acceleration') },
     breaks: {
       momentum: WORK,
       energy: WORK,

@@ -17,11 +17,12 @@ import {
   type Distribution,
 } from './distributions.js';
 import { cellsAround, condition, locate, mirrorsAt } from './place.js';
+import { positiveMeasure } from '../../../schemas/measures.js';
 
 const options = {
   at: point.optional(),
   where: condition.optional(),
-  size: z.array(positive).min(1).max(2).readonly().optional(),
+  size: z.array(positiveMeasure('length')).min(1).max(2).readonly().optional(),
   bins: count.min(8).max(500).default(50),
   range: positive.max(1000).default(5),
   symmetrize: z.boolean().default(true),

@@ -2,6 +2,8 @@
 import { totalmem } from 'node:os';
 import type { BackendTraits } from '../../../kernels/machine.js';
 import { PARTICLE } from './memory.js';
+import { launchedRanks } from '../../../launcher.js';
+import { LIMITS } from '../../../limits.js';
 
 /** A particle, the unused end of its page, and its share of those in the post. */
 const BYTES_A_PARTICLE = 32;
@@ -12,10 +14,12 @@ const BYTES_A_CELL = 1100;
 export const bytesNeeded = (particles: number, cells: number): number =>
   BYTES_A_PARTICLE * particles + BYTES_A_CELL * cells;
 
-/** A sentence, if these particles do not fit in this machine or its container. */
+/** A sentence, if these particles do not fit in this machine or its container. Each MPI rank may have its own. */
 export function memoryShortage(particles: number, cells: number): string | undefined {
+  if (particles > LIMITS.particles)
+    return `${particles.toPrecision(3)} particles are more than ${LIMITS.particles.toExponential()}, which is the limit.`;
   const [needed, present] = [
-    bytesNeeded(particles, cells),
+    bytesNeeded(particles / launchedRanks(), cells),
     Math.min(totalmem(), process.constrainedMemory() || Infinity),
   ];
   if (needed <= present) return undefined;

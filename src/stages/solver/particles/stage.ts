@@ -13,9 +13,16 @@ import { openMarch } from './march.js';
 import { planParticles } from './plan.js';
 import { arenaOf, type ParticleScheme } from './scheme.js';
 import type { Schedule } from './course.js';
+import { positiveMeasure } from '../../../schemas/measures.js';
 
-const timeStep = spelled<number | 'auto', number | 'auto'>((value) =>
-  parse<number | 'auto'>(typeof value === 'string' ? z.literal('auto') : positive, value),
+const [auto, seconds] = [z.literal('auto'), positiveMeasure('time')];
+const timeStep = spelled<number | 'auto', number | string>(
+  (value) =>
+    parse<number | 'auto'>(
+      typeof value === 'string' && /^[a-z]/i.test(value) ? auto : seconds,
+      value,
+    ),
+  [auto, seconds],
 );
 
 const options = {
