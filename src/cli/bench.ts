@@ -7,33 +7,34 @@ import { loadStagesOrRefuse, wholeNumber } from './arguments.js';
 import { describeMachine } from './doctor.js';
 
 interface BenchFlags {
-  rounds: number;
+  rounds?: number;
+  launcher: string;
   flux?: string;
   peer?: string;
   peerUpdates?: number;
 }
 
-const SUITES = {
-  async moments(rounds: number, peer?: Peer, file?: string): Promise<string[]> {
+const SUITES: Record<string, (flags: BenchFlags, peer?: Peer) => Promise<string[]>> = {
+  async moments({ rounds = 15, flux: file }, peer) {
     const [flux] = file ? await loadStagesOrRefuse(file) : [];
     const { runSuite } = await import('../bench/suite.js');
     return (await import('../bench/report.js')).report(
       await runSuite(rounds, peer, flux as OwnStage<'flux'> | undefined),
     );
   },
-  particles: async (rounds: number, peer?: Peer): Promise<string[]> =>
+  particles: async ({ rounds = 15 }, peer) =>
     (await import('../bench/particles.js')).particleBench(rounds, peer),
-  steady: async (): Promise<string[]> => (await import('../bench/steady.js')).steadyBench(),
+  steady: async () => (await import('../bench/steady.js')).steadyBench(),
+  ranks: async ({ rounds = 5, launcher }) =>
+    (await import('../bench/ranks.js')).ranksBench(rounds, launcher),
 };
 
-async function bench(
-  suite: keyof typeof SUITES,
-  { rounds, flux, peer, peerUpdates }: BenchFlags,
-): Promise<void> {
+async function bench(suite: string, flags: BenchFlags): Promise<void> {
+  const { peer, peerUpdates } = flags;
   if (peerUpdates && !peer) throw new InputError('--peer-updates needs --peer.');
   console.error('Compiling and timing. This takes minutes; leave the machine idle.');
   const other = peer ? { executable: resolve(peer), updates: peerUpdates } : undefined;
-  console.log([describeMachine(), ...(await SUITES[suite](rounds, other, flux))].join('\n'));
+  console.log([describeMachine(), ...(await SUITES[suite](flags, other))].join('\n'));
 }
 
 export function benchCommand(program: Command): void {
@@ -43,7 +44,12 @@ export function benchCommand(program: Command): void {
     .addArgument(
       new Argument('[suite]', 'what to time').choices(Object.keys(SUITES)).default('moments'),
     )
-    .option('--rounds <n>', 'how many times to time each entry', wholeNumber(1), 15)
+    .option(
+      '--rounds <n>',
+      'how many times to time each entry (default: 15, and 5 for ranks)',
+      wholeNumber(1),
+    )
+    .option('--launcher <command>', 'what starts MPI ranks, with its flags', 'mpirun')
     .option('--flux <file>', 'a flux of your own, to time beside rusanov')
     .option('--peer <executable>', 'another solver, to run once a round')
     .option(

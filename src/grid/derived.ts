@@ -28,6 +28,9 @@ export const DERIVED_NAMES = Object.keys(DERIVED) as DerivedName[];
 /** Without the model that made the field, there is no `imaginary` and no `distrust`. */
 export type Derived = Partial<Record<DerivedName, Float64Array>>;
 
+/** Up to these, the 14-moment plates are mostly within 10% of their particle solutions. */
+const TRUSTED = { sigma: 0.3, knudsen: 2, imaginary: 0.3 };
+
 /** σ is not limited here. This only keeps its formula from dividing by zero. */
 const NO_LIMIT = 1e-100;
 
@@ -82,5 +85,12 @@ export function derivedFields(
     ),
   );
   if (!model) return { sigma, margin, gradR, knudsen };
-  return { sigma, margin, gradR, knudsen, imaginary, distrust: knudsen };
+  const distrust = sigma.map((_, cell) =>
+    Math.max(
+      sigma[cell] / TRUSTED.sigma,
+      knudsen[cell] / TRUSTED.knudsen,
+      imaginary[cell] / TRUSTED.imaginary,
+    ),
+  );
+  return { sigma, margin, gradR, knudsen, imaginary, distrust };
 }

@@ -8,7 +8,11 @@ import { config, readCsv, scratch } from './files.js';
  * the axis first doubles, and the density in front of the plate over the free stream's.
  */
 export const PLATE_REFERENCE = {
-  'plate-14-kn0.1': { 20: { x2: -0.73, atPlate: 4.06 }, 40: { x2: -0.713, atPlate: 4.09 } },
+  'plate-14-kn0.1': {
+    20: { x2: -0.73, atPlate: 4.06 },
+    40: { x2: -0.713, atPlate: 4.09 },
+    80: { x2: -0.705, atPlate: 4.11 },
+  },
   'plate-14-kn1': { 20: { x2: -0.82, atPlate: 3.24 } },
   'plate-10-kn0.1': { 40: { x2: -0.757, atPlate: 3.89 } },
   'plate-10-kn1': { 40: { x2: -1.48, atPlate: 1.44 } },

@@ -156,6 +156,16 @@ test.each([
   expect(existsSync(join(cwd, 'out'))).toBe(false);
 });
 
+test('init copies an example that is ready to run, and overwrites nothing', async () => {
+  const cwd = scratch();
+  expect((await rarefy(['init', 'plate'], { cwd })).status).toBe(0);
+  expect(readText(cwd, 'plate.yaml')).toContain(readText(config('plate-14-kn0.1')));
+  expect(await rarefy(['init', 'sod', 'plate.yaml'], { cwd })).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('plate.yaml exists'),
+  });
+});
+
 test('graph prints Mermaid', async () => {
   const { stdout } = await rarefy(['graph', config('plate-14-kn0.1')]);
   expect(stdout).toMatch(/^flowchart LR\n/);

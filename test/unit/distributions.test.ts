@@ -17,7 +17,7 @@ async function sampled(simulation) {
     text: (file) => readText(out, file),
   };
 }
-const vdf = (options) => ({ use: 'sampler/vdf', input: 'start', ...options });
+const vdf = (options) => ({ use: 'sampler/vdf', input: 'start', bins: 50, ...options });
 const line = (initial, samplers, more = {}) =>
   flowCase({
     domain: { x: [0, 1], cells: [10] },

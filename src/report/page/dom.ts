@@ -37,7 +37,7 @@ export function stacked(title: string, parts: readonly Element[], width = WIDTH)
   let height = 26;
   for (const part of parts) {
     part.setAttribute('y', `${height}`);
-    height += Number(part.getAttribute('height'));
+    height += Number(part.getAttribute('height')) + 4;
   }
   return svg(
     'svg',

@@ -71,13 +71,11 @@ function rangeOf(samples: Float64Array, { quantity, logarithmic }: View): number
   );
 }
 
-function painted(samples: Float64Array, width: number, share: (value: number) => number): string {
+function painted(shares: Float64Array, width: number): string {
   const palette = d3.range(256).map((k) => d3.rgb(d3.interpolateViridis(k / 255)));
-  const image = new ImageData(width, samples.length / width);
-  samples.forEach((value, k) => {
-    const { r, g, b } = Number.isNaN(value)
-      ? d3.rgb('#d9d9d9')
-      : palette[Math.round(255 * share(value))];
+  const image = new ImageData(width, shares.length / width);
+  shares.forEach((share, k) => {
+    const { r, g, b } = Number.isNaN(share) ? d3.rgb('#d9d9d9') : palette[Math.round(255 * share)];
     image.data.set([r, g, b, 255], 4 * k);
   });
   const canvas = html('canvas', { width, height: image.height });
@@ -120,11 +118,18 @@ async function draw(
   const share = (
     view.logarithmic ? d3.scaleLog(domain, [0, 1]) : d3.scaleLinear(domain, [0, 1])
   ).clamp(true);
-  const levels = view.logarithmic
+  const wanted = view.logarithmic
     ? d3.range(1, 8).map((k) => share.invert(k / 8))
     : view.quantity in FIXED_RANGES
       ? [1]
-      : share.ticks(9).filter((level) => level > domain[0]);
+      : share.ticks(9);
+  // A contour at the level of a plateau, such as the free stream, would only trace its noise.
+  const shares = samples.map((value) => share(Math.max(value, domain[0])) ?? NaN);
+  const levels = wanted.filter(
+    (level) =>
+      level > domain[0] &&
+      shares.filter((each) => Math.abs(each - share(level)) < 0.002).length < 0.05 * shares.length,
+  );
   const corner = (k: number): object => ({
     frameAnchor: k ? 'bottom-left' : 'top-left',
     dx: 8,
@@ -143,7 +148,7 @@ async function draw(
     y: { domain: ys, label: axes[1], labelAnchor: 'center', labelArrow: 'none', tickFormat: tick },
     marks: [
       Plot.image([0], {
-        src: painted(samples, width, (value) => share(Math.max(value, domain[0]))),
+        src: painted(shares, width),
         width,
         height,
         frameAnchor: 'middle',

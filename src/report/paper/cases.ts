@@ -52,6 +52,8 @@ export function paperCase(
       sampler(`${solver}-probe`, 'probe', { at: [-0.5, 0], every: { steps: 50 } }, solver),
     ),
   );
+  // Under forward Euler, the 10-moment sub-shock sheds ripples.
+  if (method === '10') set.push('stages.fine.step.time=ssp-rk2', 'stages.fine.cfl=0.6');
   if (method === '14')
     set.push(sampler('closure', 'closure', { from: [kn === 1 ? -3 : -1, 0], to: [3, 0] }));
   return loadCase(exampleFile(`plate-${method}-kn${kn}${method === '14' ? '-fine' : ''}`), { set });

@@ -123,7 +123,7 @@ function wakes(runs: Runs): Finding[] {
     },
     {
       claim: '14 moments, Kn = 1: a thin dense layer lies on the axis of the wake',
-      measured: `At x = 1 m the axis is ${f(100 * dense.excess, 2)}% denser than the gas at y = ${f(dense.width, 2)} m; with particles it is at most ${f(100 * smooth.excess, 2)}% denser than any`,
+      measured: `At x = 1 m the axis is ${f(100 * dense.excess, 2)}% denser than the gas at y = ${f(dense.width, 2)} m; with particles, it exceeds the least density by ${f(100 * smooth.excess, 2)}%`,
       criterion: 'Over 5% denser within 0.25 m, where with particles it is not',
       reproduced: dense.excess > 0.05 && dense.width < 0.25 && smooth.excess < 0.05,
     },

@@ -12,6 +12,7 @@ import { StoredRun } from '../stored-run.js';
 import { folderOf, KNUDSEN_NUMBERS, METHODS, paperCase, type Resolution } from './cases.js';
 import { paperSections } from './figures.js';
 import { findingsOf, type Finding, type Runs } from './findings.js';
+import { scoreTrust, WRONG } from '../../study/trust-score.js';
 
 export interface PaperOptions extends Omit<RunOptions, 'resume'>, Resolution {
   out: string;
@@ -39,6 +40,37 @@ function findingsSection(findings: readonly Finding[]): Section {
         rows: [['The paper finds', 'Measured', 'Criterion', 'Verdict'], ...rows],
       },
     ],
+  };
+}
+
+function trustSection(runs: Runs): Section {
+  const rows = (['14', '10'] as const).flatMap((method) =>
+    KNUDSEN_NUMBERS.map((kn) => {
+      const moments = runs(kn, method).field('field');
+      const { wrong, flagged, recall, precision, auc } = scoreTrust(
+        moments,
+        moments.derived.distrust as Float64Array,
+        runs(kn, 'particles').field('field'),
+      );
+      return [
+        runs(kn, method).label,
+        ...[wrong, flagged, recall, precision].map((part) => `${(100 * part).toFixed(0)}%`),
+        auc.toFixed(2),
+      ];
+    }),
+  );
+  const header = [
+    'Run',
+    'Wrong',
+    'Flagged',
+    'Of the wrong, flagged',
+    'Of the flagged, wrong',
+    'Area under the ROC curve',
+  ];
+  const title = `Parts of the domain. A cell is wrong if its density or temperature is more than ${100 * WRONG}% from the particles’`;
+  return {
+    title: 'The trust map, scored',
+    items: [{ kind: 'table', title, rows: [header, ...rows] }],
   };
 }
 
@@ -71,6 +103,7 @@ export async function reproducePaper(
   const sections = [
     findingsSection(findings),
     ...paperSections(runs, atlas),
+    trustSection(runs),
     ...[...stored.values()].map((each) => runSection(each, atlas)),
   ];
   await writeReport(file, 'Rarefied crossflow past a flat plate', atlas, sections);

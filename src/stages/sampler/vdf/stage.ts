@@ -23,7 +23,7 @@ const options = {
   at: point.optional(),
   where: condition.optional(),
   size: z.array(positiveMeasure('length')).min(1).max(2).readonly().optional(),
-  bins: count.min(8).max(500).default(50),
+  bins: count.min(8).max(500).default(51),
   range: positive.max(1000).default(5),
   symmetrize: z.boolean().default(true),
   every: interval.default({ steps: 5 }),
