@@ -27,14 +27,14 @@ stages:
     model: moment14
     coarsen: 2
     step: &second { limiter: van-albada, dissipation: complex-waves, source: bgk, time: ssp-rk2 }
-    cfl: 1
+    cfl: 0.8
     until: steady
   fine:
     use: solver/moments
     input: middle
     model: moment14
     step: *second
-    cfl: 1
+    cfl: 0.8
     until: steady
   axis: { use: sampler/line, input: fine, from: [-6, 0], to: [3, 0] }
   field: { use: sampler/field, input: fine }

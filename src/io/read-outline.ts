@@ -2,7 +2,7 @@
 import { InputError } from '../errors.js';
 import type { Point } from '../grid/grid.js';
 import { numberOf } from '../schemas/numbers.js';
-import { columnKey, parseTable } from './read-table.js';
+import { columnInSI, columnKey, parseTable } from './read-table.js';
 
 export interface Trace {
   points: Point[];
@@ -10,10 +10,13 @@ export interface Trace {
   places: string[];
   /** The file joins its points itself, so a gap between the ends is no side. */
   joined: boolean;
+  /** The file's own unit, from which the points have been converted. */
+  unit?: string;
 }
 
 function fromTable(text: string, name: string): Trace {
-  const { header, rows, lines } = parseTable(text, name);
+  const table = parseTable(text, name);
+  const { header, rows, lines, units } = table;
   const named = ['x', 'y'].map(
     (axis) => header?.findIndex((column) => columnKey(column).replace('/c', '') === axis) ?? -1,
   );
@@ -24,6 +27,7 @@ function fromTable(text: string, name: string): Trace {
       `${name}: there are ${rows[0].length} columns. Keep two, or name them x and y.`,
     );
   const [i, j] = named.includes(-1) ? [0, 1] : named;
+  const [xs, ys] = [i, j].map((column) => columnInSI(table, column, 'length', name));
   let order = [...rows.keys()];
   // Lednicer's first row counts the points of each surface, and both run from the leading edge.
   const [upper, lower] = rows[0];
@@ -31,9 +35,10 @@ function fromTable(text: string, name: string): Trace {
   if (upper > 1 && lower > 1 && upper + lower === rows.length - 1 && fromOnePoint)
     order = [...order.slice(1, 1 + upper).reverse(), ...order.slice(1 + upper)];
   return {
-    points: order.map((k) => [rows[k][i], rows[k][j]]),
+    points: order.map((k) => [xs[k], ys[k]]),
     places: order.map((k) => `${name}:${lines[k]}`),
     joined: false,
+    unit: order.some((k) => xs[k] !== rows[k][i]) ? units[i] : undefined,
   };
 }
 

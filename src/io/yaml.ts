@@ -65,6 +65,11 @@ export function parseYaml(given: string, name: string): YamlText {
     logLevel: 'error',
   });
   const [error] = [...document.errors, ...document.warnings];
+  const foreign = error && /^[ \t]*(```|\/\/|\/\*)/m.exec(text);
+  if (foreign)
+    throw new InputError(
+      `${place(foreign.index)} a line that begins with ${foreign[1]} is neither YAML nor JSON. Remove it: a comment begins with #.`,
+    );
   if (error)
     throw new InputError(
       `${place(error.pos[0])} ${error.code === 'MULTIPLE_DOCS' ? 'a second document begins here. A file holds one.' : error.message}`,

@@ -1,7 +1,8 @@
 /** Values along a line or through time, and how far two such profiles differ. */
 import { InputError } from '../errors.js';
 import { relativeNorms, type Norms } from '../grid/norms.js';
-import { columnKey, readTable } from '../io/read-table.js';
+import { columnInSI, columnKey, readTable } from '../io/read-table.js';
+import type { Dimension } from '../schemas/measures.js';
 
 export interface Profile {
   name: string;
@@ -12,6 +13,16 @@ export interface Profile {
 }
 
 const COORDINATES = ['time', 'x', 'y'];
+
+/** The columns that are converted from the unit in their header. Any other must be in SI units. */
+const DIMENSIONS: [key: RegExp, Dimension][] = [
+  [/^[xy]$/, 'length'],
+  [/^time$/, 'time'],
+  [/^rho$/, 'density'],
+  [/^u[xyz]$/, 'speed'],
+  [/^p(xy)?$/, 'pressure'],
+  [/^t(xx|yy|zz)?$/, 'temperature'],
+];
 
 /** Finds a column whatever its case and unit, but an exact name first: `r` and `R` may both be there. */
 export function columnOf(
@@ -24,10 +35,15 @@ export function columnOf(
 }
 
 export function readProfile(path: string): Profile {
-  const { header, rows } = readTable(path);
+  const written = readTable(path);
+  const { header } = written;
   if (!header) throw new InputError(`${path}: there is no row of column names above the numbers.`);
   const repeated = header.find((name, k) => header.indexOf(name) !== k);
   if (repeated !== undefined) throw new InputError(`${path}: two columns are named "${repeated}".`);
+  const converted = header.map((name, k) =>
+    columnInSI(written, k, DIMENSIONS.find(([key]) => key.test(columnKey(name)))?.[1], path),
+  );
+  const rows = written.rows.map((_, row) => converted.map((column) => column[row]));
   const columnsOf = (table: number[][]): Map<string, number[]> =>
     new Map(header.map((name, k) => [name, table.map((row) => row[k])]));
   const unsorted = { columns: columnsOf(rows) };

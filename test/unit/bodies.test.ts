@@ -26,6 +26,11 @@ test.each([
     'Selig',
     'NACA 0012 AIRFOILS\n 1.0000  0.0000\n 0.2500  0.5000\n 0.0000  0.0000\n 0.2500 -.5000\n 1.0000  0.0000\n',
   ],
+  ['Selig, with a title of two words', 'NACA 0012\n1 0\n0.25 0.5\n0 0\n0.25 -0.5\n'],
+  [
+    'CSV with a title, a row of units and remarks',
+    'Kite,2\n\n# made by hand\nx,note,y\nmm,,cm\n1000,tail,0\n250,,50\n0,nose,0\n250,,-50\n',
+  ],
   ['Lednicer', 'KITE\n 3. 3.\n\n0 0\n0.25 0.5\n1 0\n\n0 0\n0.25 -0.5\n1 0\n'],
   ['SPARTA, with lines out of order', sparta(KITE, '1 3 2\n2 1 4\n3 2 1\n4 4 3')],
   [
@@ -56,6 +61,15 @@ test.each([
   ],
   [FILE, sparta(KITE, '1 3 2\n2 2 1\n3 1 4'), /open: it ends at \[0.25, 0.5\]/],
   [FILE, sparta(KITE, '1 3 2\n2 2 9'), /shape.txt:16: there is no point 9/],
+  [FILE, 'x,y\n,0\n0,1\n1,1\n1,0', 'shape.txt:2: a cell is empty'],
+  [FILE, '#N/A,0\n0,1\n1,1\n1,0', 'shape.txt:1: "#N/A" is not a number'],
+  [FILE, 'NaN 0\n0 1\n1 1\n1 0', 'shape.txt:1: "NaN" is not a number'],
+  [FILE, 'x (yd),y (yd)\n0,1\n1,1\n1,0', '"yd" is no unit of length'],
+  [
+    FILE.replace('}', ', scale: 0.001}'),
+    'x (mm),y (mm)\n0,100\n100,100\n100,0',
+    "the file's header says mm",
+  ],
   [FILE, '0,0\n1,0\n2,0', 'encloses no area'],
   ['{shape: outline, path: gone.dat}', '', 'gone.dat: there is no such file'],
   ['{shape: circle, center: [9, 9], radius: 1}', '', 'the body is outside the domain'],

@@ -106,6 +106,10 @@ function outlineOf(grid: Grid, name: string, body: Body): Outline {
   if (EDGES.flat().some((edge) => edge === name))
     throw new InputError(`"${name}" names an edge of the domain. Give the body another name.`);
   const trace = traceOf(body);
+  if (trace.unit && body.scale !== undefined)
+    throw new InputError(
+      `the file's header says ${trace.unit}, so its points are converted to metres. To scale them too, take the unit out of the header.`,
+    );
   const points = trace.points.map((point) => placed(body, point));
   if (body.shape === 'segment') return segmentOf(grid, points);
   const outline = solidOf(grid, { ...trace, points });
