@@ -20,12 +20,14 @@ const project = (test) => ({
 export default defineConfig({
   test: {
     maxWorkers: '100%',
+
     projects: [
       project({
         name: 'quick',
         include: ['test/**/*.test.ts'],
         exclude: ['test/**/*.long.test.ts'],
         setupFiles: ['test/support/seed.ts'],
+        tags: [{ name: 'slow', description: 'Left to npm run validate.' }],
         testTimeout: 180_000,
         isolate: false,
       }),

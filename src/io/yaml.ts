@@ -1,5 +1,16 @@
 /** Reads YAML, and so JSON too, within the limits that keep a wrong file from taking the machine. */
-import { CST, Lexer, LineCounter, parseDocument, Parser, visit, type Document } from 'yaml';
+import {
+  CST,
+  isScalar,
+  Lexer,
+  LineCounter,
+  parseDocument,
+  Parser,
+  Scalar,
+  visit,
+  type Document,
+  type Pair,
+} from 'yaml';
 import { InputError, messageOf } from '../errors.js';
 import { LIMITS } from '../limits.js';
 
@@ -50,6 +61,17 @@ const typed = (text: string): string =>
     .replace(/[\u200b\ufeff]/g, '')
     .replace(/(?<=[:,[{-] *)[“„‘]([^\n"'“”‘’]*)[”“’]/g, '"$1"');
 
+/** To YAML, `{steps:100}` has the key "steps:100" and no value. No key of a case holds a colon. */
+function partAtColon(pair: Pair): void {
+  const { key } = pair;
+  if (!isScalar(key) || key.type !== Scalar.PLAIN || pair.value !== null) return;
+  const [, name, written] = /^([\w-]+):([\w.+-][\w./+ -]*)$/.exec(key.source ?? '') ?? [];
+  const value = name && parseDocument(written).contents;
+  if (!isScalar(value)) return;
+  key.value = name;
+  pair.value = Object.assign(value, { range: key.range });
+}
+
 export function parseYaml(given: string, name: string): YamlText {
   const [text, lineCounter] = [typed(given), new LineCounter()];
   const place = (offset: number): string =>
@@ -76,6 +98,7 @@ export function parseYaml(given: string, name: string): YamlText {
     );
   const anchors = new Map<string, unknown>();
   visit(document, {
+    Pair: (_, pair) => partAtColon(pair),
     Value: (_, node) => void (node.anchor && anchors.set(node.anchor, node)),
     Alias(_, alias, ancestors) {
       const target = anchors.get(alias.source);

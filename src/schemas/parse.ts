@@ -29,7 +29,7 @@ export function describeValue(value: unknown): string {
   if (isMapping(value)) return 'a mapping';
   return typeof value === 'string'
     ? JSON.stringify(value.length > 80 ? `${value.slice(0, 80)}…` : value)
-    : String(value as number);
+    : `${value as number}`;
 }
 
 const TYPE_NAMES: Record<string, string> = {

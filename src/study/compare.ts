@@ -1,5 +1,5 @@
 /** Error norms between two results: output folders, CSV profiles or VTK fields. */
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { InputError } from '../errors.js';
 import { QUANTITY_NAMES } from '../grid/field.js';
@@ -51,9 +51,13 @@ function compareFields(path: string, referencePath: string): Map<string, Norms> 
   );
 }
 
+/** The tables of `sampler/vdf` and `sampler/closure` are not profiles of the flow. */
+const isOtherTable = (path: string): boolean =>
+  !isField(path) && /^(cx,cy,|x,y,status,)/.test(readFileSync(path, 'latin1'));
+
 const resultsIn = (folder: string): string[] =>
   readdirSync(folder)
-    .filter((file) => /^[^.]+\.(csv|vtr)$/.test(file))
+    .filter((file) => /^[^.]+\.(csv|vtr)$/.test(file) && !isOtherTable(join(folder, file)))
     .sort();
 
 /** The file in a folder that goes with a single file: of the same name, or the only one of its kind. */

@@ -93,6 +93,7 @@ describe.each(particleBackends)('%s', (name) => {
   for (const mach of everything ? [0, 1, 10] : [1]) {
     test(
       `a uniform stream at Mach ${mach} stays uniform and Maxwellian`,
+      { tags: !everything ? 'slow' : [] },
       onHost(async (host) => {
         const velocity = [0.8, -0.48, 0.36].map((part) => part * mach * Math.sqrt(5 / 3));
         const { field, cells } = await particleFlow(

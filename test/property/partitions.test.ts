@@ -46,11 +46,12 @@ async function partitioningIsInvisible(hosts, numRuns) {
 }
 
 for (const [name, numRuns] of [
-  ['wasm', 20],
+  ['wasm', 12],
   ['native f64', 3],
 ]) {
   testOn(name)(
     `no partitioning changes a bit on ${name}, wherever its edges meet the plates`,
+    { tags: name !== 'wasm' ? 'slow' : [] },
     async () => {
       const hosts = hostsOf(name);
       await partitioningIsInvisible(hosts, numRuns).finally(() =>

@@ -110,35 +110,47 @@ describe.each(particleBackends)('particles on %s', (name) => {
   );
 });
 
-test("particles at rest at the wall's temperature stay so, in cut cells and on the axis too", () =>
-  fc.assert(
-    fc.asyncProperty(domains, bodies, async (domain, body) => {
-      const description = {
-        ...scene(domain, body, wall, wall),
-        particlesPerCell: 60,
-        step: { collisions: 'dsmc' },
-        timeStep: 0.05,
-        average: { steps: 1000 },
-      };
-      const { field } = await particleFlow(description);
-      const { setup } = particleCase(description);
-      const shares = gasShares(setup.grid, setup.bodies);
-      const rho = field.quantity('rho');
-      const level = meanOf([...rho].filter((_, cell) => shares[cell] === 1));
-      const groups = [
-        (cell) => shares[cell] === 1,
-        (cell) => shares[cell] > 0.2 && (shares[cell] < 1 || cell < 16),
-      ];
-      for (const cells of groups.map((within) => [...shares.keys()].filter(within))) {
-        for (const [name, exact] of Object.entries({ rho: level, ux: 0, uy: 0, Tyy: 1, Tzz: 1 })) {
-          const values = field.quantity(name);
-          expect(Math.abs(meanOf(cells, (cell) => values[cell]) - exact), name).toBeLessThan(0.025);
+test(
+  "particles at rest at the wall's temperature stay so, in cut cells and on the axis too",
+  { tags: 'slow' },
+  () =>
+    fc.assert(
+      fc.asyncProperty(domains, bodies, async (domain, body) => {
+        const description = {
+          ...scene(domain, body, wall, wall),
+          particlesPerCell: 60,
+          step: { collisions: 'dsmc' },
+          timeStep: 0.05,
+          average: { steps: 1000 },
+        };
+        const { field } = await particleFlow(description);
+        const { setup } = particleCase(description);
+        const shares = gasShares(setup.grid, setup.bodies);
+        const rho = field.quantity('rho');
+        const level = meanOf([...rho].filter((_, cell) => shares[cell] === 1));
+        const groups = [
+          (cell) => shares[cell] === 1,
+          (cell) => shares[cell] > 0.2 && (shares[cell] < 1 || cell < 16),
+        ];
+        for (const cells of groups.map((within) => [...shares.keys()].filter(within))) {
+          for (const [name, exact] of Object.entries({
+            rho: level,
+            ux: 0,
+            uy: 0,
+            Tyy: 1,
+            Tzz: 1,
+          })) {
+            const values = field.quantity(name);
+            expect(Math.abs(meanOf(cells, (cell) => values[cell]) - exact), name).toBeLessThan(
+              0.025,
+            );
+          }
         }
-      }
-      expect(level).toBeCloseTo(1, 1);
-    }),
-    { numRuns: 6 },
-  ));
+        expect(level).toBeCloseTo(1, 1);
+      }),
+      { numRuns: 6 },
+    ),
+);
 
 describe.each([...modelNames, 'regularized10'])('%s', (model) => {
   test("gas at rest at the wall's temperature stays at rest, on the axis too", () =>
@@ -211,20 +223,24 @@ test("with moments, the force on a body balances the flux through the domain's e
     { numRuns: 8 },
   ));
 
-test("with particles, the force on a body balances the flux through the domain's edge", () =>
-  fc.assert(
-    fc.asyncProperty(domains, polygons, async (domain, body) => {
-      const description = {
-        ...inStream(domain, body),
-        particlesPerCell: 30,
-        step: { collisions: 'dsmc' },
-        until: { time: 8 },
-        average: { time: 100 },
-      };
-      expect(imbalance((await loadsOf(particleCase(description))).totals)).toBeLessThan(0.04);
-    }),
-    { numRuns: 4 },
-  ));
+test(
+  "with particles, the force on a body balances the flux through the domain's edge",
+  { tags: 'slow' },
+  () =>
+    fc.assert(
+      fc.asyncProperty(domains, polygons, async (domain, body) => {
+        const description = {
+          ...inStream(domain, body),
+          particlesPerCell: 30,
+          step: { collisions: 'dsmc' },
+          until: { time: 8 },
+          average: { time: 100 },
+        };
+        expect(imbalance((await loadsOf(particleCase(description))).totals)).toBeLessThan(0.04);
+      }),
+      { numRuns: 4 },
+    ),
+);
 
 test('cut cells leave the time step alone, and their mass defect is what the field shows', () =>
   fc.assert(

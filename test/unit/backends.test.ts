@@ -44,7 +44,7 @@ describe('choosing a backend', () => {
 describe('native', () => {
   const test = testOn('native');
 
-  test('a library is built once, and again if it is damaged', async () => {
+  test('a library is built once, and again if it is damaged', { tags: 'slow' }, async () => {
     const XDG_CACHE_HOME = scratch();
     const folder = join(XDG_CACHE_HOME, 'rarefy');
     const again = (...args) => sod(['--backend', 'native', ...args], { XDG_CACHE_HOME });

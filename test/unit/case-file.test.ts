@@ -66,7 +66,7 @@ test.each([
   ['temperature: 300', 'pressure: { xx: 1, yy: 1, zz: 1, xy: 2 }', 'must be positive definite'],
   ['[24, 12]', '[24]', '4:41 domain.cells: with "y", give [nx, ny].'],
   ['[24, 12]', '[24, 1.5]', '4:46 domain.cells.1: expected a whole number, found 1.5.'],
-  ['[24, 12]', '[2400000, 1200000]', 'domain.cells: 2400000 × 1200000 cells need about'],
+  ['[24, 12]', '[36000, 24000]', 'domain.cells: 36000 × 24000 cells need about'],
   ['[24, 12]', '[2, 1]', 'the body "plate" separates no two cells'],
   ['x: [-3, 3]', 'x: [3, -3]', 'domain.x: the lower end must come first.'],
   ['to: [0, 0.5]', 'to: [0, 5]', '6:3 bodies.plate: [0, 5] is outside the domain'],

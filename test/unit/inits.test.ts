@@ -34,7 +34,7 @@ test.each([
   ['if(x > y, 1.5D1, 0) + (y <= 2) * MAX(1, 2, .5e1)', 20],
   ['sin(pi / 2) * hypot(x, 4) ** 2', 25],
 ])('the formula %s', (text, value) =>
-  expect(positionFormula.parse(text).at([3, 2])).toBeCloseTo(value, 12),
+  expect(positionFormula().parse(text).at([3, 2])).toBeCloseTo(value, 12),
 );
 
 test('any text is a formula or a clear refusal, and none is run as code', () => {
@@ -67,14 +67,14 @@ test('any text is a formula or a clear refusal, and none is run as code', () => 
         fc.string({ unit: 'binary' }),
       ),
       (text) => {
-        const { data, error } = positionFormula.safeParse(text);
+        const { data, error } = positionFormula().safeParse(text);
         if (data) expect(data.at([1, 2])).toBeTypeOf('number');
         else expect(error.issues[0].message).toMatch(/^expected .*, found /s);
       },
     ),
     { numRuns: 3000 },
   );
-  expect(positionFormula.safeParse('('.repeat(1e5)).error.issues[0].message).toContain(
+  expect(positionFormula().safeParse('('.repeat(1e5)).error.issues[0].message).toContain(
     'at most 1000 symbols',
   );
 });

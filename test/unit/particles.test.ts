@@ -13,8 +13,8 @@ const plate = (...set) => loadCase(config('plate-particles-kn1'), { set });
 describe('refusals', () => {
   test.each([
     [
-      ['stages.fine.particlesPerCell=1e6', 'domain.cells=[1800,600]'],
-      /particlesPerCell: 1.08e\+12 particles need about \d+ GB, and this machine has/,
+      ['stages.fine.particlesPerCell=9e3', 'domain.cells=[1800,600]'],
+      /particlesPerCell: 9.72e\+9 particles need about \d+ GB, and this machine has/,
     ],
     [
       ['stages.fine.step.collisions={use: dsmc, model: vhs}'],
@@ -122,24 +122,27 @@ test('the time step resolves collisions and cell crossings, and lands on the end
 });
 
 for (const backend of particleBackends) {
-  testOn(backend)(`on ${backend}, a domain fills to hundreds of times its first particles`, () =>
-    withHost(backend, async (host) => {
-      const { field, summary } = await particleFlow(
-        {
-          domain: { x: [0, 1], cells: [200] },
-          states: { stream: { density: 1, pressure: 1, mach: 5 } },
-          boundaries: { left: { use: 'inflow', state: 'stream' }, right: 'outflow' },
-          initial: () => equilibrium(1 / 300, [0], 1 / 300),
-          particlesPerCell: 5,
-          timeStep: 0.01,
-          average: { steps: 60 },
-        },
-        host,
-      );
-      expect(summary.particles / 300_000).toBeCloseTo(1, 1);
-      // The stream's front passes x at about x/u, and the average runs for 0.6.
-      expect(meanOf([...field.quantity('rho')])).toBeCloseTo(1 - (0.5 / 6.3 - 0.01) / 0.6, 1);
-    }),
+  testOn(backend)(
+    `on ${backend}, a domain fills to hundreds of times its first particles`,
+    { tags: backend !== 'wasm' ? 'slow' : [] },
+    () =>
+      withHost(backend, async (host) => {
+        const { field, summary } = await particleFlow(
+          {
+            domain: { x: [0, 1], cells: [200] },
+            states: { stream: { density: 1, pressure: 1, mach: 5 } },
+            boundaries: { left: { use: 'inflow', state: 'stream' }, right: 'outflow' },
+            initial: () => equilibrium(1 / 300, [0], 1 / 300),
+            particlesPerCell: 5,
+            timeStep: 0.01,
+            average: { steps: 60 },
+          },
+          host,
+        );
+        expect(summary.particles / 300_000).toBeCloseTo(1, 1);
+        // The stream's front passes x at about x/u, and the average runs for 0.6.
+        expect(meanOf([...field.quantity('rho')])).toBeCloseTo(1 - (0.5 / 6.3 - 0.01) / 0.6, 1);
+      }),
   );
 }
 

@@ -64,7 +64,7 @@ test('a run that is stopped again and again, on changing workers, ends with the 
   expect(readSummary(out).warnings).toEqual(readSummary(whole).warnings);
 });
 
-testOn('webgpu')('WebGPU resumes to within its round-off', async () => {
+testOn('webgpu')('WebGPU resumes to within its round-off', { tags: 'slow' }, async () => {
   const simulation = await smallCase([
     'stages.coarse.until={steps: 100}',
     'stages.particles.particlesPerCell=20',

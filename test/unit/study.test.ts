@@ -25,7 +25,7 @@ test('a grid sweep finds the order of each scheme, with and without a reference'
     vary: ['stages.flow.step.limiter=null,van-leer', 'domain.cells=[[100],[200],[400]]'],
   };
   for (const against of [undefined, join(folder, 'exact.csv')]) {
-    const { rows } = await sweep(join(folder, 'wave.yaml'), { ...options, against });
+    const { rows } = await sweep(join(folder, 'wave.yaml'), { ...options, against, force: true });
     expect(rows.map(({ order }) => order && Math.round(4 * order) / 4)).toEqual([
       undefined,
       against && 1,

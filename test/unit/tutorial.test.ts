@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { readText, root } from '../support/files.js';
 import { folderWithPackage } from '../support/package.js';
 
-test('the tutorial works against the packed package', () => {
+test('the tutorial works against the packed package', { tags: 'slow' }, () => {
   const [flux, verify, tube, compare] = [
     ...readText(root, 'docs/tutorial.md').matchAll(/```\w+\n(.*?)```/gs),
   ].map((match) => match[1]);

@@ -33,6 +33,7 @@ test.each([
     'hard spaces and curly quotes',
     () => changed(['  right: outflow', '\u00a0\u00a0right:\u00a0“outflow”']),
   ],
+  ['no space after a colon', () => changed(['time: 2.0e-3', 'time:2.0e-3'], ['mach: 5', 'mach:5'])],
   ['1e-19', () => changed(['1.0e-19', '1e-19'])],
   ['Fortran exponents', () => changed(['1.0e-19', '1.0D-19'], ['2.0e-3', '2.d-3'])],
   ['every number quoted', () => clean.replace(/(?<=[ [])-?\d[\d.e-]*/g, '"$&"')],

@@ -61,6 +61,7 @@ test.each([
   ],
 ])(
   'the collisionless drag and heating of a %s match free-molecular theory',
+  { tags: 'slow' },
   async (name, body, y, elements, basis, part) => {
     const { totals } = await loadsOf(
       particleCase({
@@ -152,6 +153,7 @@ test.each([
 
 test.each(['euler5', 'gaussian10', 'moment14'])(
   'an axisymmetric %s flow equals the planar one of a round blast',
+  { tags: 'slow' },
   async (model) => {
     const initial = (r) =>
       equilibrium(1 + Math.exp(-25 * r * r), [0], 1 + 2 * Math.exp(-25 * r * r));
