@@ -21,6 +21,7 @@ import { withWaves, type Waves } from '../stages/waves/define.js';
 import type { Law, Violation } from './law.js';
 import { boundaryLaws } from './laws/boundary.js';
 import { collisionLaws } from './laws/collisions.js';
+import { dissipationLaws } from './laws/dissipation.js';
 import { fluxLaws } from './laws/flux.js';
 import { limiterLaws } from './laws/limiter.js';
 import { modelLaws } from './laws/model.js';
@@ -35,6 +36,7 @@ export const laws = {
   model: modelLaws,
   waves: wavesLaws,
   flux: fluxLaws,
+  dissipation: dissipationLaws,
   limiter: limiterLaws,
   scheme: schemeLaws,
   source: sourceLaws,
@@ -233,12 +235,13 @@ export function verifyCase(
       }
       if (definition.name !== 'solver/moments') return [];
       const { model, cfl, step } = chosen as MomentSolverOptions;
-      const { flux, limiter, waves, source, time } = step;
+      const { flux, limiter, dissipation, waves, source, time } = step;
       const single = [
         model,
         waves,
         flux,
         ...(limiter ? [limiter] : []),
+        ...(dissipation ? [dissipation] : []),
         ...source,
         time,
         ...Object.values(resolved.boundaries),

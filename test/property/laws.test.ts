@@ -202,6 +202,16 @@ const WRONG = [
     'conservation',
   ],
   [
+    'a diffusivity that follows the velocity',
+    rarefy.defineDissipation('x', ({ W, axis }) => W[1 + axis]),
+    'positivity',
+  ],
+  [
+    'a diffusivity that ignores its axis',
+    rarefy.defineDissipation('x', ({ W }) => rarefy.abs(W[1])),
+    'rotation',
+  ],
+  [
     'collisions that cool',
     defineCollisions('x', (cell) =>
       repeat(0, cell.count, (k) =>

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { peaksOf } from '../../src/grid/peaks.js';
+import { compare } from '../../src/index.js';
 import { wasmBackend } from '../../src/kernels/wasm/backend.js';
 import { inlineHost } from '../../src/pipeline/actors/inline-host.js';
 import { execute } from '../../src/pipeline/execute.js';
@@ -11,6 +12,7 @@ async function sampled(simulation) {
   const out = scratch();
   const { warnings } = await execute(simulation, inlineHost(wasmBackend), { out });
   return {
+    out,
     warnings,
     facts: (name) => JSON.parse(readText(out, `${name}.json`)),
     rows: (name) => readCsv(out, `${name}.csv`),
@@ -140,4 +142,16 @@ test.each([
   ],
 ])('sampler/vdf refuses %j', (options, message) => {
   expect(() => line(() => stretched, { f: vdf(options) })).toThrow(message);
+});
+
+test('compare passes over the tables of distributions and closures in a folder', async () => {
+  const along = { input: 'flow', from: [0], to: [1] };
+  const { out } = await sampled(
+    line(() => stretched, {
+      f: vdf({ at: [0.5] }),
+      closure: { use: 'sampler/closure', ...along, samples: 1 },
+      profile: { use: 'sampler/line', ...along },
+    }),
+  );
+  expect(new Set(compare(out, out).map(({ file }) => file))).toEqual(new Set(['profile.csv']));
 });

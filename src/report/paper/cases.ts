@@ -16,7 +16,7 @@ export interface Resolution {
   particles: 'default' | 'paper';
 }
 
-/** In a free-stream cell. The steady flow holds 1.22 times as many particles as the free stream at Kn = 0.1, and 1.15 at 1. */
+/** In a free-stream cell. The steady flow holds 1.21 times as many particles as the free stream at Kn = 0.1, and 1.14 at 1. */
 const PARTICLES_PER_CELL = { default: { 0.1: 25, 1: 100 }, paper: { 0.1: 185, 1: 325 } };
 
 export const folderOf = (out: string, kn: Knudsen, method: Method): string =>
