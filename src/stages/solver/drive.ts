@@ -8,6 +8,7 @@ import type { Interval } from '../../schemas/options.js';
 import type { SolverSummary } from '../../schemas/summary.js';
 import type { Frame, FrameContent, Surfaces } from '../frame.js';
 import type { Saved, StageContext } from '../graph-stage.js';
+import { collectGarbage } from './garbage.js';
 import { historyCsv, type History } from './history.js';
 
 /** A solve in progress. */
@@ -56,6 +57,7 @@ export async function* drive(
   const { name, checkpoints, files, signal, host } = context;
   if (signal?.aborted) throw new CancelledError('the run was cancelled.');
   const march = await open(start, context, await checkpoints?.restore());
+  if ((host.ranks ?? 1) > 1) collectGarbage();
   const { grid } = march;
   let savedStep = march.frame().step;
   let status: SolverSummary['status'] = 'cancelled';
