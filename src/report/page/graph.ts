@@ -10,7 +10,7 @@ const [BOX_HEIGHT, GAP] = [38, 26];
 function draw({ title, nodes }: GraphFigure): SVGElement {
   const boxWidth =
     16 +
-    Math.max(...nodes.map(({ name, detail }) => Math.max(7.5 * name.length, 6 * detail.length)));
+    Math.max(...nodes.map(({ name, detail }) => Math.max(8.5 * name.length, 6.6 * detail.length)));
   const root = d3.hierarchy<Stage | undefined>(undefined, (parent) =>
     nodes.filter(({ input }) => input === parent?.name),
   );
