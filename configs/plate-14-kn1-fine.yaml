@@ -26,15 +26,13 @@ stages:
     input: coarse
     model: moment14
     coarsen: 2
-    step: &second { limiter: van-albada, dissipation: complex-waves, source: bgk, time: ssp-rk2 }
-    cfl: 0.8
+    step: &second { limiter: van-albada, dissipation: complex-waves, source: bgk }
     until: steady
   fine:
     use: solver/moments
     input: middle
     model: moment14
     step: *second
-    cfl: 0.8
     until: steady
   axis: { use: sampler/line, input: fine, from: [-6, 0], to: [3, 0] }
   field: { use: sampler/field, input: fine }
