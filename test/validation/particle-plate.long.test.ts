@@ -23,3 +23,9 @@ testOn('webgpu')('the particle plate at Kn = 1 matches the reference on WebGPU',
   const set = ['stages.fine.until={time: 0.015}'];
   await checkParticlePlate(1, 'bgk', { backend: 'webgpu', set });
 });
+
+// The average is shortened, since a software adapter is slow. Q_x is the known miss above.
+testOn('webgpu')('at Kn = 0.1, WebGPU matches it in density and T_xx', async () => {
+  const set = ['stages.fine.until={time: 0.01}', 'stages.fine.average={time: 0.012}'];
+  await checkParticlePlate(0.1, 'bgk', { backend: 'webgpu', set, compared: ['rho', 'Txx'] });
+});
