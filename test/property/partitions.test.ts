@@ -46,7 +46,7 @@ async function partitioningIsInvisible(hosts, numRuns) {
 }
 
 for (const [name, numRuns] of [
-  ['wasm', 12],
+  ['wasm', 20],
   ['native f64', 3],
 ]) {
   testOn(name)(

@@ -76,8 +76,10 @@ test('output is byte-identical for any --workers, and from the resolved case', a
   };
   const one = await outputOf([...smallPlate, '--workers', '1']);
   expect(Object.keys(one.bytes)).toHaveLength(6);
-  // The plate covers two rows, so six workers cut at its tip.
-  expect((await outputOf([...smallPlate, '--workers', '6'])).bytes).toEqual(one.bytes);
+  // The plate covers two rows: six workers cut at its tip, and twelve through its middle.
+  for (const workers of ['6', '12']) {
+    expect((await outputOf([...smallPlate, '--workers', workers])).bytes).toEqual(one.bytes);
+  }
   expect((await outputOf([join(one.out, 'resolved-case.yaml')])).bytes).toEqual(one.bytes);
 });
 
