@@ -20,7 +20,6 @@ const project = (test) => ({
 export default defineConfig({
   test: {
     maxWorkers: '100%',
-
     projects: [
       project({
         name: 'quick',

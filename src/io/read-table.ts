@@ -9,7 +9,7 @@ import { numberOf } from '../schemas/numbers.js';
 import { readTextFile } from './text-file.js';
 
 export interface NumberTable {
-  /** The last line of words above the numbers, if it has one for each column. */
+  /** A line above the numbers with a word for each column: the one that names x, y or time, or else the last. */
   header?: string[];
   /** For each column, the unit in brackets after its name, or in a row of units. */
   units: (string | undefined)[];
@@ -86,9 +86,10 @@ export function parseTable(text: string, name: string): NumberTable {
   const lines = all.filter((line) => !isComment(line));
   const isData = (cells: readonly string[]): boolean =>
     cells.length > 1 && numbersIn(cells) === cells.length;
+  const sample = lines.slice(0, 500);
   const counts = SEPARATORS.map((separator) => {
-    const split = splitter(lines.slice(0, 500), separator);
-    return lines.slice(0, 500).filter((line) => isData(split(line.text))).length;
+    const split = splitter(sample, separator);
+    return sample.filter((line) => isData(split(line.text))).length;
   });
   if (Math.max(...counts) === 0)
     throw new InputError(`${name}: there is no row of two or more numbers.`);
@@ -100,8 +101,9 @@ export function parseTable(text: string, name: string): NumberTable {
 
   // A title may have a number in it, as "NACA 0012" has. A row with a spoiled number is no title, nor is one below the header.
   const start = lines.findIndex((line, k) => {
+    if (line === first) return true;
     const cells = rawCellsOf(line.text, separator);
-    if (line === first || cells.length < width || numbersIn(cells) === 0) return line === first;
+    if (cells.length < width || numbersIn(cells) === 0) return false;
     const headed = separator !== ' ' && k > 0 && split(lines[k - 1].text).length === width;
     return headed || split(line.text).every((cell) => SPOILED.test(cell));
   });

@@ -73,7 +73,8 @@ function partnerIn(folder: string, file: string): string {
 function pairsOf(a: string, b: string): string[][] {
   if (!isFolder(a) || !isFolder(b))
     return [[isFolder(a) ? partnerIn(a, b) : a, isFolder(b) ? partnerIn(b, a) : b]];
-  const shared = resultsIn(a).filter((file) => resultsIn(b).includes(file));
+  const inB = resultsIn(b);
+  const shared = resultsIn(a).filter((file) => inB.includes(file));
   if (shared.length === 0)
     throw new InputError(`${a} and ${b} have no CSV or VTK file of the same name. Name two files.`);
   return shared.map((file) => [join(a, file), join(b, file)]);

@@ -40,20 +40,22 @@ export function readProfile(path: string): Profile {
   if (!header) throw new InputError(`${path}: there is no row of column names above the numbers.`);
   const repeated = header.find((name, k) => header.indexOf(name) !== k);
   if (repeated !== undefined) throw new InputError(`${path}: two columns are named "${repeated}".`);
-  const converted = header.map((name, k) =>
-    columnInSI(written, k, DIMENSIONS.find(([key]) => key.test(columnKey(name)))?.[1], path),
-  );
-  const rows = written.rows.map((_, row) => converted.map((column) => column[row]));
-  const columnsOf = (table: number[][]): Map<string, number[]> =>
-    new Map(header.map((name, k) => [name, table.map((row) => row[k])]));
-  const unsorted = { columns: columnsOf(rows) };
+  const dimensionOf = (name: string): Dimension | undefined =>
+    DIMENSIONS.find(([key]) => key.test(columnKey(name)))?.[1];
+  const unsorted = {
+    columns: new Map(
+      header.map((name, k) => [name, columnInSI(written, k, dimensionOf(name), path)]),
+    ),
+  };
   const distinct = COORDINATES.map((name) => new Set(columnOf(unsorted, name)).size);
   if (Math.max(...distinct) === 0)
     throw new InputError(`${path}: no column is named x, y or time.`);
   const coordinate = COORDINATES[distinct.indexOf(Math.max(...distinct))];
   const along = columnOf(unsorted, coordinate) as number[];
-  const order = [...rows.keys()].sort((a, b) => along[a] - along[b]);
-  const columns = columnsOf(order.map((k) => rows[k]));
+  const order = [...along.keys()].sort((a, b) => along[a] - along[b]);
+  const columns = new Map(
+    [...unsorted.columns].map(([name, values]) => [name, order.map((k) => values[k])]),
+  );
   for (const name of header)
     if ([...COORDINATES, 'step'].includes(columnKey(name))) columns.delete(name);
   return { name: path, coordinate, positions: order.map((k) => along[k]), columns };
